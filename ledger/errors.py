@@ -1,0 +1,21 @@
+"""The errors that a user is meant to read."""
+
+
+class Refusal(Exception):
+    """A request that cannot be met. The message gives the cause and the remedy."""
+
+
+class Damaged(Refusal):
+    """Stored data that does not match its hash or its seal."""
+
+    def __init__(self, problem: str, entry: int | None = None) -> None:
+        super().__init__(problem, entry)
+        self.problem = problem
+        self.entry = entry
+
+    def __str__(self) -> str:
+        return self.problem if self.entry is None else f"entry {self.entry}: {self.problem}"
+
+
+class Overflow(Refusal):
+    """An amount too large to hold exactly."""
