@@ -1,0 +1,114 @@
+"""Faults in the rows of a file: collected in a frame, reported all together."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Protocol
+
+import polars as pl
+
+from jobs.output import printable, write_table
+
+FAULT_SCHEMA = pl.Schema(
+    {
+        "file": pl.String(),
+        "row": pl.Int64(),
+        "column": pl.String(),
+        "value": pl.String(),
+        "problem": pl.String(),
+        "remedy": pl.String(),
+    }
+)
+EXAMPLES = 5
+VALUE_WIDTH = 160
+
+
+class HasRows(Protocol):
+    """What `write_rejects` needs of a file that has been read."""
+
+    @property
+    def name(self) -> str: ...
+
+    def raw_rows(self, rows: pl.Series) -> pl.DataFrame: ...
+
+
+def no_faults() -> pl.DataFrame:
+    return pl.DataFrame(schema=FAULT_SCHEMA)
+
+
+def faults_where(
+    frame: pl.DataFrame,
+    condition: pl.Expr,
+    *,
+    column: str,
+    value: pl.Expr,
+    problem: str,
+    remedy: str,
+) -> pl.DataFrame:
+    """One fault for each row of `frame` (which has `file` and `row`) that meets `condition`."""
+    return (
+        frame.lazy()
+        .filter(condition)
+        .select(
+            pl.col("file").cast(pl.String),
+            pl.col("row").cast(pl.Int64),
+            column=pl.lit(column, pl.String),
+            value=value.cast(pl.String),
+            problem=pl.lit(problem, pl.String),
+            remedy=pl.lit(remedy, pl.String),
+        )
+        .collect()
+    )
+
+
+def describe_faults(faults: pl.DataFrame) -> str:
+    """Every kind of fault with its count, its first rows and its remedy."""
+    rows = faults.select("file", "row").n_unique()
+    lines = [f"{counted(faults.height, 'fault')} in {counted(rows, 'row')}:"]
+    groups = faults.group_by("file", "column", "problem", "remedy", maintain_order=True).agg(
+        pl.len(), pl.col("row", "value").sort_by("row", maintain_order=True).head(EXAMPLES)
+    )
+    for file, column, problem, remedy, count, numbers, values in groups.iter_rows():
+        where = f"{file}, {column}" if column else file
+        lines += ["", printable(f"{where}: {problem} ({counted(count, 'row')})")]
+        lines += [_example(number, value) for number, value in zip(numbers, values, strict=True)]
+        if count > EXAMPLES:
+            lines.append(f"    and {count - EXAMPLES:,} more")
+        if remedy:
+            lines.append(f"  {remedy[0].upper()}{remedy[1:]}")
+    return "\n".join(lines)
+
+
+def write_rejects(path: str | Path, faults: pl.DataFrame, readings: Iterable[HasRows]) -> None:
+    """Write each bad row once, as it was typed, with its reasons."""
+    reason = pl.concat_str(
+        pl.col("column").replace("", None), "problem", separator=": ", ignore_nulls=True
+    )
+    reasons = faults.group_by("file", "row").agg(
+        rejected_because=reason.unique(maintain_order=True).str.join("; ")
+    )
+    by_name = {reading.name: reading for reading in readings}
+    parts = []
+    for (name,), part in sorted(reasons.partition_by("file", as_dict=True).items()):
+        if name in by_name:
+            cells = by_name[name].raw_rows(part["row"])
+            # A rejects file that is mended and refused again brings its old reasons along.
+            cells = cells.drop("rejected_file", "rejected_row", "rejected_because", strict=False)
+            part = part.rename({"file": "rejected_file"}).join(cells, on="row", how="left")
+        else:
+            part = part.rename({"file": "rejected_file"})
+        parts.append(part.sort("row").rename({"row": "rejected_row"}))
+    empty = reasons.rename({"file": "rejected_file", "row": "rejected_row"})
+    path = Path(path)
+    known = path.suffix.lower() in (".json", ".parquet", ".xlsx")
+    write_table(pl.concat(parts or [empty], how="diagonal"), None if known else "csv", path)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
+def _example(row: int | None, value: str | None) -> str:
+    if value and len(value) > VALUE_WIDTH:
+        value = value[:VALUE_WIDTH] + "…"
+    parts = [f"row {row}" if row is not None else "", printable(value or "")]
+    return "    " + ": ".join(part for part in parts if part)
