@@ -1,6 +1,6 @@
 """The one reader of users' files. `docs/reading-files.md` says what it takes."""
 
-from jobs.intake.reading.life_tables import read_life_tables
+from jobs.intake.reading.life import read_life_tables
 from jobs.intake.reading.options import Column, ReadOptions
 from jobs.intake.reading.result import LifeTables, PublishedTable, Reading
 from jobs.intake.reading.settings import read_toml

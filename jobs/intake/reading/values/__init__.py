@@ -1,0 +1,1 @@
+"""Turns columns of cells into ids, text, numbers and dates."""

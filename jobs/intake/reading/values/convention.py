@@ -1,0 +1,103 @@
+"""Whether a column of numbers has a decimal point or a decimal comma."""
+
+from dataclasses import dataclass
+
+import polars as pl
+
+from jobs.intake.reading.forms.grid import STORED
+from jobs.intake.reading.options import Column
+from jobs.intake.reading.values.converted import Undecided
+from ledger.errors import Refusal
+
+CURRENCY = r"[€$£]|(?i:euros?|eur|sek|nok|dkk|chf|usd|gbp|pln|cad|kr\.?|zł)"
+
+
+def check_decimal(given: str | None) -> None:
+    if given not in (None, ".", ","):
+        raise Refusal(f'--decimal {given} is not a decimal mark. Give "." or ",".')
+
+
+def grammar(mark: str) -> str:
+    """A number with this decimal mark, and any thousands separator in its right places."""
+    other = "," if mark == "." else "."
+    grouped = "|".join(f"[1-9][0-9]{{0,2}}(?:[{gap}][0-9]{{3}})+" for gap in (other, " ", "'"))
+    return f"^-?(?:(?:[0-9]+|{grouped})(?:[{mark}][0-9]*)?|[{mark}][0-9]+)(?:e[-+]?[0-9]{{1,3}})?$"
+
+
+@dataclass(frozen=True)
+class Survey:
+    """What a column's own cells say about its decimal mark."""
+
+    mark: str | None  # None where no cell tells
+    two_ways: str | None  # a cell that reads differently under each mark
+    parts: pl.DataFrame | None  # None where every cell is bare digits around that mark
+
+
+def survey(cells: pl.Series) -> Survey:
+    for mark in ".,":
+        if cells.str.contains(f"^-?[0-9]+(?:[{mark}][0-9]+)?$").all():
+            telling = f"[{mark}](?:[0-9]{{1,2}}|[0-9]{{4,}})$|^-?(?:0|[0-9]{{4}})[0-9]*[{mark}]"
+            marked = cells.str.contains(mark, literal=True)
+            if not marked.any():
+                return Survey(None, None, None)
+            if cells.head(1000).str.contains(telling).any() or cells.str.contains(telling).any():
+                return Survey(mark, None, None)
+    parts = take_apart(cells)
+    typed = parts.filter(~pl.col("stored"))
+    body, percent = pl.col("body").str, pl.col("percent")
+    # Nobody writes a thousand per cent, so the mark in 1,250 % is a decimal one.
+    point = body.contains(grammar(".")) & ~(percent & body.contains(",", literal=True))
+    comma = body.contains(grammar(",")) & ~(percent & body.contains(".", literal=True))
+    points, commas = typed.select(p=(point & ~comma).sum(), c=(comma & ~point).sum()).row(0)
+    two_ways = typed.filter(point & comma & body.contains("[.,]"))["cell"]
+    found = None if points == commas == 0 else "." if points >= commas else ","
+    return Survey(found, two_ways[0] if len(two_ways) else None, parts)
+
+
+def take_apart(cells: pl.Series) -> pl.DataFrame:
+    """Each distinct `cell`: its signed `body`, `currency`, and if it is `stored` or a `percent`."""
+    cell = pl.col("cell").str
+    body = (
+        cell.strip_prefix(STORED)
+        .str.replace_all(r"\s+", " ")
+        .str.replace_many(["−", "–", "’"], ["-", "-", "'"])
+        .str.replace(f"^([-+(]?) ?(?:{CURRENCY}) ?| ?(?:{CURRENCY}|%)$", "${1}")
+        .str.replace(r"([0-9])[.,]-$", "${1}")  # 1.200,- is a round amount
+        .str.replace(r"^\((.*)\)$|^(.*[0-9]) ?-$", "-${1}${2}")  # as accountants write a minus
+        .str.replace(r"^(?:\+|(-)) ?([0-9.,])", "${1}${2}")
+        .str.replace("E", "e", literal=True)
+    )
+    distinct = cells.drop_nulls().unique(maintain_order=True).to_frame("cell")
+    return (
+        distinct.lazy()
+        .with_columns(
+            body=body,
+            stored=cell.starts_with(STORED),
+            percent=cell.ends_with("%"),
+            currency=cell.extract(f"({CURRENCY})").str.to_uppercase(),
+        )
+        .collect()
+    )
+
+
+def decide(column: Column, own: Survey, elsewhere: set[str], clean_form: bool) -> str:
+    """The column's decimal mark.
+
+    `elsewhere` holds the marks that other columns prove; `clean_form` is a file separated by
+    commas. They settle 1,234 only in favour of the reading that is likely for the column:
+    thousands for an amount, decimals for a rate.
+    """
+    if own.mark or own.two_ways is None:
+        return own.mark or "."
+    assert own.parts is not None
+    body = own.parts.filter(pl.col("cell") == own.two_ways)["body"][0]
+    written, other = (".", ",") if "." in body else (",", ".")
+    has_three_decimals = column.type == "decimal" or column.places >= 3 or column.type == "fixed"
+    likely = written if has_three_decimals else other
+    if elsewhere == {likely} or (clean_form and written == likely == "." and not elsewhere):
+        return likely
+    raise Undecided(
+        own.two_ways,
+        f"could be {body.replace(written, '')} or {body.replace(written, '.')} with decimals, and nothing in "
+        'the column settles it. Give the decimal mark: --decimal "." or --decimal ",".',
+    )
