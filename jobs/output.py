@@ -146,7 +146,7 @@ def _plain(column: pl.Series) -> pl.Series:
 
 
 def _csv(frame: pl.DataFrame) -> Iterator[str]:
-    def safe(column: pl.Series) -> pl.Expr | pl.Series:
+    def safe(column: pl.Series) -> pl.Series:
         if column.dtype.is_integer() or column.dtype.is_decimal():
             return column
         text = _plain(column)
@@ -157,14 +157,10 @@ def _csv(frame: pl.DataFrame) -> Iterator[str]:
             ("'" + text).zip_with(risky & ~text.str.contains(PLAIN_NUMBER), text).alias(text.name)
         )
 
-    yield (
-        safe(pl.Series("name", frame.columns, pl.String))
-        .to_frame()
-        .transpose()
-        .write_csv(include_header=False)
-        if frame.width
-        else ""
-    )
+    if not frame.width:
+        return
+    names = safe(pl.Series(frame.columns, dtype=pl.String))
+    yield names.to_frame().transpose().write_csv(include_header=False)
     for chunk in frame.iter_slices(CHUNK_ROWS):
         yield pl.DataFrame([safe(column) for column in chunk]).write_csv(include_header=False)
 

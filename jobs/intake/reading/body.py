@@ -7,17 +7,19 @@ from dataclasses import dataclass, field
 import polars as pl
 
 from jobs.intake.faults import counted
-from jobs.intake.reading.forms.grid import as_typed
+from jobs.intake.reading.forms.grid import SPACES, as_typed
 from jobs.intake.reading.headers import UNIT, Header, quoted
 from jobs.intake.reading.options import Column
-from jobs.intake.reading.values.converted import SPACES, trimmed
 from ledger.errors import Refusal
 
 TOTAL = (
-    r"(?i)^[*= -]*(grand |sub-?|sous[- ]|eind|algemeen )?(total|totals|totaux|totaal|totalen|sum|somme|som)"
-    r"($|[ :*(].*)"
+    r"(?i)^[*= -]*(grand |sub-?|sous[- ]|eind|algemeen )?"
+    r"(total|totals|totaux|totaal|totalen|sum|somme|som)($|[ :*(].*)"
 )
-FOOTNOTE = r"(?i)^(```|[#*]+ |(sources?|bron|notes?|nota|champ|opmerking|remarque) ?:|(end of|fin d|einde) )"
+FOOTNOTE = (
+    r"(?i)^(```|[#*]+ |(sources?|bron|notes?|nota|champ|opmerking|remarque) ?:"
+    r"|(end of|fin d[eu]|einde) )"
+)
 UNIT_CELL = re.compile(rf"(?i)[(\[]?({UNIT}|-|text|texte|tekst|date|number|id|code)[)\]]?")
 
 
@@ -39,7 +41,8 @@ def read_body(name: str, header: Header, columns: Sequence[Column]) -> Body:
     # Every true row has this column, so only rows that are odd there need a closer look.
     leading = next((column for column in columns if column.required), columns[0]).name
     wanted = {ours: str(index) for ours, index in header.positions.items()}
-    kept, overlong, totals, short, unnamed = [], [], [], [], set()
+    kept, overlong, short, unnamed = [], [], [], set()
+    totals: list[int] = []
     repeats = 0
     for block in header.grid.blocks(header.row + bool(units), width):
         first = block[wanted[leading]]
@@ -50,16 +53,12 @@ def read_body(name: str, header: Header, columns: Sequence[Column]) -> Body:
             repeats, totals = repeats + len(repeated), totals + labelled.to_list()
         overlong.append(_overlong(block, header))
         unnamed |= {
-            i + 1 for i, cell in enumerate(header.cells) if not cell and _filled(block[str(i)])
+            i + 1 for i, cell in enumerate(header.cells) if not cell and block[str(i)].count()
         }
         if "fields" in block.columns:
             last = max(header.positions.values())
             short.append(block["row"].filter(block["fields"].is_between(2, last)))
-        kept.append(
-            pl.DataFrame(
-                [block["row"], *(trimmed(block[at]).alias(ours) for ours, at in wanted.items())]
-            )
-        )
+        kept.append(block.select("row", **wanted))
     empty = pl.DataFrame(schema={"row": pl.Int64} | dict.fromkeys(wanted, pl.String))
     no_overlong = pl.DataFrame(schema={"row": pl.Int64, "value": pl.String})
     body = Body(pl.concat([empty, *kept]), totals, pl.concat([no_overlong, *overlong]), units)
@@ -71,15 +70,12 @@ def read_body(name: str, header: Header, columns: Sequence[Column]) -> Body:
         body.warnings.append(f"column {min(unnamed)} has values but no header, and is ignored")
     if short and len(rows := pl.concat(short).to_frame().filter(~pl.col("row").is_in(totals))):
         body.warnings.append(
-            f"fewer cells than the header in {counted(len(rows), 'row')}, from row {rows.item(0, 0)}: "
+            f"fewer cells than the header in {counted(len(rows), 'row')}, from row "
+            f"{rows.item(0, 0)}: "
             "the last columns are read as blank there; check that nothing is cut off"
         )
     _drop_footnotes(body)
     return body
-
-
-def _filled(cells: pl.Series) -> bool:
-    return trimmed(cells).null_count() < len(cells)
 
 
 def _check_above(name: str, header: Header, columns: Sequence[Column]) -> None:
@@ -98,7 +94,9 @@ def _check_above(name: str, header: Header, columns: Sequence[Column]) -> None:
 
 def _units(header: Header) -> dict[str, str]:
     """The row under the header, if it holds nothing but units."""
-    below = [cell.strip() for row in header.grid.head[header.row : header.row + 1] for cell in row]
+    below = [
+        cell.strip(SPACES) for row in header.grid.head[header.row : header.row + 1] for cell in row
+    ]
     ours = {
         name: below[at] for name, at in header.positions.items() if at < len(below) and below[at]
     }
@@ -111,16 +109,18 @@ def _odd_rows(
 ) -> list[pl.Series]:
     """The numbers of the blank rows, of the repeated headers and of the totals."""
     at = header.positions
-    first = pl.col(str(at[leading])).str.strip_chars(SPACES).fill_null("")
+    first = pl.col(str(at[leading])).fill_null("")
     label = header.grid.head[header.row - 1]
     block = block.filter(
-        (first == "") | (first == label[at[leading]].strip()) | first.str.contains(TOTAL)
+        (first == "") | (first == label[at[leading]].strip(SPACES)) | first.str.contains(TOTAL)
     )
     if block.is_empty():
         return [block["row"]] * 3
-    block = block.with_columns(pl.col(pl.String).str.strip_chars(SPACES).fill_null(""))
+    block = block.with_columns(pl.col(pl.String).fill_null(""))
     blank = pl.all_horizontal(pl.col(pl.String) == "")
-    repeated = pl.all_horizontal(pl.col(str(i)) == cell.strip() for i, cell in enumerate(label))
+    repeated = pl.all_horizontal(
+        pl.col(str(i)) == cell.strip(SPACES) for i, cell in enumerate(label)
+    )
     # Total is also an employer, so the word counts only where the leading cell is no id.
     labelled = pl.any_horizontal(pl.col(pl.String).str.contains(TOTAL)) & ~repeated
     # Nor does it count in a row that is whole: Som is a name. A total of amounts may be whole.
@@ -144,7 +144,7 @@ def _overlong(block: pl.DataFrame, header: Header) -> pl.DataFrame:
     ]
     if header.grid.form != "text" or not beyond:
         return block.select("row", value=pl.lit("")).clear()
-    value = pl.concat_str(beyond, separator=" ", ignore_nulls=True).str.strip_chars(SPACES)
+    value = pl.concat_str(beyond, separator=" ", ignore_nulls=True)
     return block.select("row", value=value).filter(pl.col("value") != "")
 
 

@@ -65,7 +65,9 @@ def utf8_lines(source: Source, encoding: str) -> Iterator[bytes]:
     try:
         for chunk in source.chunks():
             text = newlines.decode(decoder.decode(chunk))
-            data = rest + text.replace("\ufeff", "").replace("\0", "").encode()
+            for unwanted in "\ufeff\0":
+                text = text.replace(unwanted, "") if unwanted in text else text
+            data = rest + text.encode()
             cut = data.rfind(b"\n") + 1
             data, rest = data[:cut], data[cut:]
             lines += data.count(b"\n")

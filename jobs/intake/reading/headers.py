@@ -83,7 +83,8 @@ def find_header(
     ]
     if len(complete) > 1:
         raise Refusal(
-            f"{name} has the columns on several sheets: {', '.join(complete)}. Choose one with --sheet."
+            f"{name} has the columns on several sheets: {', '.join(complete)}. Choose one with "
+            "--sheet."
         )
     _, index, grid = max(best, key=lambda candidate: candidate[0])
     cells = [" ".join(cell.split()) for cell in grid.head[index]] if grid.head else []
@@ -130,7 +131,8 @@ def _positions(name: str, cells: list[str], ranks: Ranks) -> dict[str, int]:
         best, first = taken.setdefault(ours, (rank, index))
         if best == rank and first != index:
             raise Refusal(
-                f"{name} has two columns that could be {ours}: {quoted([cells[first], cells[index]])}. "
+                f"{name} has two columns that could be {ours}: "
+                f"{quoted([cells[first], cells[index]])}. "
                 f"Rename or remove one, or choose with --column {ours}=HEADER."
             )
     return {ours: index for ours, (_, index) in taken.items()}
@@ -161,9 +163,11 @@ def _check_missing(
     ]
     ours, theirs = near[0] if near else (missing[0], "HEADER")
     raise Refusal(
-        f"{name} has no column {', '.join(asked)}. Row {header.row}{where}, the nearest to a header, "
+        f"{name} has no column {', '.join(asked)}. Row {header.row}{where}, the nearest to a "
+        "header, "
         f"has {quoted([cell for cell in header.cells if cell]) or 'nothing that can be read'}. "
-        f'Check that this is the right kind of file; then name the columns in a header row, or map one with --column "{ours}={printable(theirs)}".'
+        "Check that this is the right kind of file; then name the columns in a header row, or "
+        f'map one with --column "{ours}={printable(theirs)}".'
     )
 
 

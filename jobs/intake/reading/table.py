@@ -105,7 +105,7 @@ def _convert(
             .name.keep()
         )
     surveys = {
-        c.name: survey(cells[c.name]) for c in columns if c.type not in ("id", "text", "date")
+        c.name: survey(cells[c.name], c) for c in columns if c.type not in ("id", "text", "date")
     }
     marks = {found.mark for found in surveys.values() if found.mark}
     for column in columns:
@@ -160,7 +160,8 @@ def _shifted_rows(name: str, body: Body) -> pl.DataFrame:
         column="",
         value=pl.col("value"),
         problem="more cells than the header has names",
-        remedy="Put quotes around a value that holds the separator (a decimal comma, an address), or name the column.",
+        remedy="Put quotes around a value that holds the separator (a decimal comma, an "
+        "address), or name the column.",
     )
 
 

@@ -56,7 +56,8 @@ def check_totals(
                 column=column.name,
                 value=pl.col("value"),
                 problem="the total is not the sum of the rows",
-                remedy="Look for rows that are missing or changed; then correct or delete the total.",
+                remedy="Look for rows that are missing or changed; then correct or delete the "
+                "total.",
             )
         )
         if len(totals) and wrong.is_empty():

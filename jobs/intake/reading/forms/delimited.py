@@ -11,7 +11,7 @@ import polars as pl
 
 from jobs.intake.reading import limits
 from jobs.intake.reading.encoding import describe_encoding, find_encoding, utf8_lines
-from jobs.intake.reading.forms.grid import Grid, check_fields, check_width, field_too_long
+from jobs.intake.reading.forms.grid import Grid, check_fields, check_width, field_too_long, trimmed
 from jobs.intake.reading.source import Source
 from ledger.errors import Refusal
 
@@ -77,9 +77,18 @@ def _blocks(
         done += block.height
         if b'"' in data and data.count(b"\n") > block.height and not warnings:
             warnings += _swallowed_rows(block, delimiter, width)
+        if "fields" in block.columns or not _is_bare(data, delimiter):
+            block = trimmed(block)
         yield check_fields(source.name, block)
     if open_record:
         raise _bad_quote(source.name, done + 1)
+
+
+def _is_bare(data: bytes, delimiter: str) -> bool:
+    """Whether there can be nothing to trim, which spares a look at every cell."""
+    return data.isascii() and not any(
+        mark.encode() in data for mark in {" ", "\t", '"'} - {delimiter}
+    )
 
 
 def _skip(name: str, data: bytes, delimiter: str, done: int, after: int) -> tuple[bytes, int]:
@@ -108,15 +117,17 @@ def _irregular(
 ) -> tuple[pl.DataFrame, bytes]:
     """The complete rows, and the start of one whose quoted cell goes on in the next chunk."""
     lines = _lines(data.decode())
-    records = list(_records(name, lines, delimiter, done))
-    rows = pl.Series("cells", [cells for cells, _ in records], pl.List(pl.String)).to_frame()
+    joined, used = [], 0
+    for record, used in _records(name, lines, delimiter, done):  # noqa: B007
+        joined.append("\0".join(record))  # Polars takes strings far faster than lists.
+    rows = pl.Series("cells", joined, pl.String).str.split("\0").to_frame()
     cells = pl.col("cells").list
     block = rows.select(
         *(cells.get(index, null_on_oob=True).alias(str(index)) for index in range(width)),
         fields=cells.len(),
         surplus=cells.slice(width).list.join(delimiter).str.strip_chars(delimiter + " "),
     )
-    return block, "".join(lines[records[-1][1] if records else 0 :]).encode()
+    return block, "".join(lines[used:]).encode()
 
 
 def _records(

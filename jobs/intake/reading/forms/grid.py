@@ -11,6 +11,8 @@ from jobs.intake.reading import limits
 # Starts a cell that the file stores as a number. Its point is a decimal point whatever the
 # convention of the typed text around it. No other cell holds this character.
 STORED = "\0"
+# What may surround a value without being seen.
+SPACES = " \t\n\r\u00a0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 
 
 @dataclass
@@ -18,8 +20,8 @@ class Grid:
     """A sheet, a Parquet file, or a text file split at one delimiter.
 
     `blocks(after, width)` gives the rows below row `after`: `row`, then the cells `0`, `1`...
-    Blocks of a text file may also have `fields`, the number of cells in the row, and `surplus`,
-    what it holds beyond `width`.
+    Cells are trimmed, and null where blank. Blocks of a text file may also have `fields`, the
+    number of cells in the row, and `surplus`, what it holds beyond `width`.
     """
 
     form: Literal["text", "sheet", "parquet"]
@@ -33,6 +35,12 @@ class Grid:
 
 def as_typed(cells: pl.Expr) -> pl.Expr:
     return cells.str.strip_prefix(STORED)
+
+
+def trimmed(block: pl.DataFrame) -> pl.DataFrame:
+    cells = pl.col(pl.String)
+    block = block.with_columns(cells.str.strip_chars(SPACES))
+    return block.with_columns(pl.when(cells.str.len_bytes() > 0).then(cells))
 
 
 def stored_numbers(numbers: pl.Series) -> pl.Series:

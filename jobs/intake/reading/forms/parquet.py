@@ -7,7 +7,14 @@ from functools import partial
 import polars as pl
 
 from jobs.intake.reading import limits
-from jobs.intake.reading.forms.grid import STORED, Grid, check_fields, check_width, stored_numbers
+from jobs.intake.reading.forms.grid import (
+    STORED,
+    Grid,
+    check_fields,
+    check_width,
+    stored_numbers,
+    trimmed,
+)
 from jobs.intake.reading.source import Source
 from ledger.errors import Refusal
 
@@ -48,7 +55,7 @@ def _blocks(
             raise limits.too_large(name, f"it unpacks to over {limits.in_mib(limits.FILE_BYTES)}")
         # The names count as row 1, so that rows are numbered as in the same table's CSV.
         block = pl.DataFrame(cells).with_row_index("row", start + 2).cast({"row": pl.Int64})
-        yield check_fields(name, block)
+        yield check_fields(name, trimmed(block))
 
 
 def _text(column: pl.Series) -> pl.Series:

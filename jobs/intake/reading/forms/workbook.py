@@ -9,7 +9,14 @@ from typing import TYPE_CHECKING, Literal
 import polars as pl
 
 from jobs.intake.reading import limits
-from jobs.intake.reading.forms.grid import STORED, Grid, check_fields, check_width, stored_numbers
+from jobs.intake.reading.forms.grid import (
+    STORED,
+    Grid,
+    check_fields,
+    check_width,
+    stored_numbers,
+    trimmed,
+)
 from jobs.intake.reading.forms.workbook_archive import checked_archive
 from jobs.intake.reading.source import Source
 from ledger.errors import Refusal
@@ -84,7 +91,7 @@ def _blocks(
         typed = typed.str.replace_all(STORED, "", literal=True)
         cells.append(stored_numbers(number).zip_with(stored, typed).alias(str(index)))
     block = pl.DataFrame(cells).with_row_index("row", 1).cast({"row": pl.Int64})
-    yield check_fields(file, block.slice(after))
+    yield check_fields(file, trimmed(block.slice(after)))
 
 
 @contextmanager

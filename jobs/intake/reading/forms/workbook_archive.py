@@ -47,7 +47,8 @@ def checked_archive(name: str, data: bytes) -> bytes:
                 part.startswith("xl/") or part == "content.xml" for part in archive.namelist()
             ):
                 raise Refusal(
-                    f"{name} is a zip archive but not a workbook. Unpack it and name the file inside."
+                    f"{name} is a zip archive but not a workbook. Unpack it and name the file "
+                    "inside."
                 )
             # zipfile stops at a part's declared size, so these sizes can be trusted.
             limit = limits.unpacked_limit(len(data), limits.WORKBOOK_BYTES)

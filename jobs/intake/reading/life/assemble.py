@@ -47,7 +47,8 @@ def _by_year(
         year = figure.year or wanted
         if year is None:
             raise Refusal(
-                f"{findings.name} does not say which year its table is for. Give --year, or add a column year."
+                f"{findings.name} does not say which year its table is for. Give --year, or "
+                "add a column year."
             )
         years.setdefault(year, {}).setdefault(figure.sex, []).append(figure)
     if wanted is None:
@@ -166,7 +167,8 @@ def _completed(
     if options.extend is None:
         raise Refusal(
             f"{findings.name}, row {last.place.row}: the table for {year} stops at age {last.age}"
-            f"{'+' * last.open_age}, when many are still alive, so pensions computed from it would be too high. "
+            f"{'+' * last.open_age}, when many are still alive, so pensions computed from it "
+            "would be too high. "
             f"Give a table that reaches {OLD_AGE}, or extend this one with --extend kannisto."
         )
     if last.open_age and last.measure == "qx":
@@ -175,7 +177,8 @@ def _completed(
     if extended is None:
         raise Refusal(
             f"{findings.name}: the table for {year} cannot be extended: the law needs "
-            f"{kannisto.FEWEST_AGES} ages from {kannisto.YOUNGEST_AGE} on, with mortality that rises. Give a longer table."
+            f"{kannisto.FEWEST_AGES} ages from {kannisto.YOUNGEST_AGE} on, with mortality that "
+            "rises. Give a longer table."
         )
     findings.warnings.append(
         f"figures after age {series[0].age + len(values) - 1} are not published ones: Kannisto's "

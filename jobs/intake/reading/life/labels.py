@@ -24,8 +24,8 @@ SEX_CODES = {
     "u": "both",
 }
 MEASURES: dict[Measure, str] = {
-    "qx": r"1?qx?|q x|quotients?|probabilit\w+ (of|de) (death|dying|deces|mourir)|death probabilit\w+"
-    r"|sterfte(kans|kansen|risico|quotient|quotienten)",
+    "qx": r"1?qx?|q x|quotients?|probabilit\w+ (of|de) (death|dying|deces|mourir)"
+    r"|death probabilit\w+|sterfte(kans|kansen|risico|quotient|quotienten)",
     "lx": r"lx|l x|survivors|survivants|survie|overlevenden",
 }
 YEAR = r"(?:1[7-9]|2[0-2])[0-9]{2}"

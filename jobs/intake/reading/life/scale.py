@@ -21,7 +21,8 @@ def per_one(
         if top.normalize().as_tuple().digits != (1,) or top < 100:
             raise Refusal(
                 f"{findings.name}, row {over[0].place.row}: qx is {over[0].value}, so the table "
-                "is not per 1, and it does not state its scale. Give --per 1000, --per 10000 or the like."
+                "is not per 1, and it does not state its scale. Give --per 1000, --per 10000 "
+                "or the like."
             )
         per = int(top)  # A closed table ends in certain death.
     if per == 1:

@@ -16,7 +16,7 @@ from jobs.intake.reading.life.layout import Layout, Series, find_layout
 from jobs.intake.reading.life.scale import per_one
 from jobs.intake.reading.options import Column, ReadOptions
 from jobs.intake.reading.values.convention import decide, survey
-from jobs.intake.reading.values.converted import SPACES, Undecided
+from jobs.intake.reading.values.converted import Undecided
 from jobs.intake.reading.values.numbers import convert_numbers
 from ledger.errors import Refusal
 
@@ -41,7 +41,8 @@ def read_sheets(grids: list[Grid], options: ReadOptions, findings: Findings) -> 
         raise Refusal(
             f"{findings.name} has no life table that can be recognised: its first row has "
             f"{quoted([cell for cell in first if cell])}. It needs a column age and a column qx or "
-            "lx (or one for each year or sex). Map other names with --column age=HEADER --column qx=HEADER."
+            "lx (or one for each year or sex). Map other names with --column age=HEADER "
+            "--column qx=HEADER."
         )
     if layouts[0].grid.form == "text":
         layouts = [
@@ -87,7 +88,7 @@ def _rows(layout: Layout, findings: Findings) -> Iterator[tuple[Place, list[str]
             raise limits.too_large(findings.name, f"it has over {limits.LIFE_TABLE_CELLS:,} cells")
         if "surplus" not in block.columns:
             block = block.with_columns(surplus=pl.lit(""))
-        text = pl.col([*map(str, range(width)), "surplus"]).str.strip_chars(SPACES).fill_null("")
+        text = pl.col([*map(str, range(width)), "surplus"]).fill_null("")
         for row, *cells, surplus in block.select("row", text).iter_rows():
             place = Place(layout.grid.sheet, row)
             if surplus and re.match(r"\d", cells[0]):
@@ -173,7 +174,7 @@ def _numbers(
     cells: list[Cell], layout: Layout, options: ReadOptions, findings: Findings
 ) -> list[Decimal | None]:
     text = pl.Series([cell.text for cell in cells], dtype=pl.String)
-    own = survey(text)
+    own = survey(text, FIGURE)
     try:
         mark = options.decimal or decide(FIGURE, own, set(), layout.grid.delimiter in (",", " "))
     except Undecided as doubt:

@@ -23,7 +23,8 @@ def read_xtbml(source: Source, given_year: int | None, findings: Findings) -> li
 
     if text("ScaleType").lower() != "age":
         raise Refusal(
-            f"{source.name} is a select table, or holds several tables. Give one table by age alone."
+            f"{source.name} is a select table, or holds several tables. Give one table by age "
+            "alone."
         )
     if text("ScalingFactor") not in ("", "0") or re.search(
         "projection scale|termination|claim|lapse|disab|remarriage", text("ContentType").lower()

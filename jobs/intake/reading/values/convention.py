@@ -9,6 +9,8 @@ from jobs.intake.reading.options import Column
 from jobs.intake.reading.values.converted import Undecided
 from ledger.errors import Refusal
 
+DIGITS = 18  # what Int64 always holds
+SAMPLE = 1000
 CURRENCY = r"[€$£]|(?i:euros?|eur|sek|nok|dkk|chf|usd|gbp|pln|cad|kr\.?|zł)"
 
 
@@ -30,18 +32,23 @@ class Survey:
 
     mark: str | None  # None where no cell tells
     two_ways: str | None  # a cell that reads differently under each mark
-    parts: pl.DataFrame | None  # None where every cell is bare digits around that mark
+    parts: pl.DataFrame | None  # None where all cells are bare digits that fit the column
 
 
-def survey(cells: pl.Series) -> Survey:
+def survey(cells: pl.Series, column: Column) -> Survey:
+    # A column of years or fractions repeats a few values, and only those need a look.
+    if len(cells) > SAMPLE and cells.head(SAMPLE).n_unique() < SAMPLE // 10:
+        cells = cells.unique(maintain_order=True)
+    places = DIGITS if column.type == "decimal" else column.places
     for mark in ".,":
-        if cells.str.contains(f"^-?[0-9]+(?:[{mark}][0-9]+)?$").all():
+        decimals = f"(?:[{mark}][0-9]{{1,{places}}})?" if places else ""
+        bare = f"^-?[0-9]{{1,{DIGITS - column.places}}}{decimals}$"
+        if all(part.str.contains(bare).all() for part in (cells.head(SAMPLE), cells)):
             telling = f"[{mark}](?:[0-9]{{1,2}}|[0-9]{{4,}})$|^-?(?:0|[0-9]{{4}})[0-9]*[{mark}]"
-            marked = cells.str.contains(mark, literal=True)
-            if not marked.any():
-                return Survey(None, None, None)
-            if cells.head(1000).str.contains(telling).any() or cells.str.contains(telling).any():
+            if any(part.str.contains(telling).any() for part in (cells.head(SAMPLE), cells)):
                 return Survey(mark, None, None)
+            if not cells.str.contains(mark, literal=True).any():
+                return Survey(None, None, None)
     parts = take_apart(cells)
     typed = parts.filter(~pl.col("stored"))
     body, percent = pl.col("body").str, pl.col("percent")
@@ -98,6 +105,7 @@ def decide(column: Column, own: Survey, elsewhere: set[str], clean_form: bool) -
         return likely
     raise Undecided(
         own.two_ways,
-        f"could be {body.replace(written, '')} or {body.replace(written, '.')} with decimals, and nothing in "
+        f"could be {body.replace(written, '')} or {body.replace(written, '.')} with decimals, "
+        "and nothing in "
         'the column settles it. Give the decimal mark: --decimal "." or --decimal ",".',
     )

@@ -4,9 +4,6 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-# What may surround a value without being seen.
-SPACES = " \t\n\r\u00a0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
-
 
 @dataclass(frozen=True)
 class Problem:
@@ -31,11 +28,11 @@ class Undecided(Exception):
         self.reason = reason
 
 
-def trimmed(cells: pl.Series) -> pl.Series:
-    """The cells without surrounding space; null where nothing is left."""
-    if not cells.str.contains(r"^$|^[^!-~]|[^!-~]$").any():
-        return cells
-    return cells.str.strip_chars(SPACES).replace("", None)
+def streamed(cells: pl.Series, expression: pl.Expr) -> pl.Series:
+    """An expression of `pl.first()`, worked out on every core and a slice at a time."""
+    if len(cells) < 50_000:
+        return cells.to_frame().select(expression).to_series()
+    return cells.to_frame().lazy().select(expression).collect(engine="streaming").to_series()
 
 
 def spread(cells: pl.Series, distinct: pl.Series, values: pl.Series) -> pl.Series:

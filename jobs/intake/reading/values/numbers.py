@@ -5,10 +5,9 @@ from decimal import Decimal
 import polars as pl
 
 from jobs.intake.reading.options import Column
-from jobs.intake.reading.values.convention import Survey, grammar, take_apart
-from jobs.intake.reading.values.converted import Converted, Problem, Undecided, spread
+from jobs.intake.reading.values.convention import DIGITS, Survey, grammar, take_apart
+from jobs.intake.reading.values.converted import Converted, Problem, Undecided, spread, streamed
 
-DIGITS = 18  # what Int64 always holds
 SYMBOLS = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "$": "USD", "KR.": "KR"}
 NOT_A_NUMBER = Problem("not a number", "Write the figure alone, such as 1234.56.")
 TOO_LARGE = Problem("the number is too large", "Correct it.")
@@ -19,10 +18,9 @@ NOT_WHOLE = Problem("not a whole number", "Write it without decimals.")
 def convert_numbers(
     cells: pl.Series, column: Column, survey: Survey, mark: str, percent_header: bool = False
 ) -> Converted:
-    result = None
     if survey.parts is None and survey.mark in (None, mark) and not percent_header:
-        result = _bare(cells, column, mark)
-    if result is None:
+        result = Converted(_bare(cells, column, mark))
+    else:
         parts = take_apart(cells) if survey.parts is None else survey.parts
         result = _dressed(cells, parts, column, mark, percent_header)
     if mark == "," and (survey.mark or survey.two_ways):
@@ -32,17 +30,14 @@ def convert_numbers(
     return result
 
 
-def _bare(cells: pl.Series, column: Column, mark: str) -> Converted | None:
+def _bare(cells: pl.Series, column: Column, mark: str) -> pl.Series:
     """The fast path: digits and a mark, with nothing to round and nothing too large."""
-    text = cells if mark == "." else cells.str.replace(",", ".", literal=True)
-    if column.type == "decimal":
-        return Converted(text) if text.str.contains(r"^-?[0-9]{1,18}(\.|$)").all() else None
-    decimals = f"(?:\\.[0-9]{{1,{column.places}}})?" if column.places else ""
-    if not text.str.contains(f"^-?[0-9]{{1,{DIGITS - column.places}}}{decimals}$").all():
-        return None
-    if column.places:
-        text = text.cast(pl.Decimal(DIGITS, column.places)).to_physical()
-    return Converted(text.cast(pl.Int64))
+    value = pl.first() if mark == "." else pl.first().str.replace(",", ".", literal=True)
+    if column.type != "decimal":
+        if column.places:
+            value = value.cast(pl.Decimal(DIGITS, column.places)).to_physical()
+        value = value.cast(pl.Int64)
+    return streamed(cells, value)
 
 
 def _dressed(

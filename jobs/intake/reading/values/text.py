@@ -3,7 +3,7 @@
 import polars as pl
 
 from jobs.intake.reading.forms.grid import STORED
-from jobs.intake.reading.values.converted import Converted, Problem
+from jobs.intake.reading.values.converted import Converted, Problem, streamed
 from jobs.output import FORMULA
 
 RESTORE = "Export the file again with this column formatted as text."
@@ -39,7 +39,7 @@ def convert_text(cells: pl.Series, form: str) -> Converted:
 
 def convert_ids(cells: pl.Series, form: str) -> Converted:
     # Most columns of ids are plain, and this is the only look that they get.
-    if not cells.str.contains(r"[^0-9A-Za-z_/-]").any():
+    if streamed(cells, pl.first().str.contains(r"^[0-9A-Za-z_/-]+$").all()).item():
         return Converted(cells, warnings=_uneven_zeros(cells))
     result = convert_text(cells, form)
     damage = DAMAGE | ({LOST_DIGITS: r"^\x00[0-9]{16}"} if form == "sheet" else {})
@@ -62,13 +62,14 @@ def convert_ids(cells: pl.Series, form: str) -> Converted:
 def _uneven_zeros(ids: pl.Series) -> list[str]:
     """Ids padded to one width, beside shorter ones that seem to have lost their padding."""
     lengths = ids.str.len_bytes()
-    if lengths.min() == lengths.max():
+    if lengths.min() == lengths.max() or not ids.str.starts_with("0").any():
         return []
     padded = ids.filter(ids.str.contains("^0[0-9]+$"))
     if padded.str.len_bytes().n_unique() != 1:
         return []
     short = ids.filter((lengths < len(padded[0])) & ids.str.contains("^[1-9][0-9]*$"))
     return [
-        f"the id {example} is shorter than {padded[0]}: a spreadsheet may have dropped its leading zeros"
+        f"the id {example} is shorter than {padded[0]}: a spreadsheet may have dropped its "
+        "leading zeros"
         for example in short.head(1)
     ]
