@@ -1,30 +1,25 @@
 """Reads a table of any form into typed columns."""
 
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
 import polars as pl
 
-from jobs.intake.faults import faults_where, no_faults
-from jobs.intake.reading.body import TOTAL, Body, read_body
+from jobs.intake.faults import faults_where
+from jobs.intake.reading.body import Body, read_body
+from jobs.intake.reading.columns import BLANK, convert_columns
 from jobs.intake.reading.forms import open_grids
-from jobs.intake.reading.forms.grid import STORED, as_typed
-from jobs.intake.reading.headers import Header, find_header, quoted
+from jobs.intake.reading.forms.grid import as_typed
+from jobs.intake.reading.headers import Header, find_header
 from jobs.intake.reading.options import Column, ReadOptions
 from jobs.intake.reading.result import Reading
 from jobs.intake.reading.source import Source
 from jobs.intake.reading.totals import check_totals, unlabelled_total
-from jobs.intake.reading.values.convention import check_decimal, decide, survey
-from jobs.intake.reading.values.converted import Converted, Problem, Undecided
-from jobs.intake.reading.values.dates import check_date_format, convert_dates
-from jobs.intake.reading.values.numbers import convert_numbers
-from jobs.intake.reading.values.text import convert_ids, convert_text
-from ledger.errors import Refusal
+from jobs.intake.reading.values.convention import check_decimal
+from jobs.intake.reading.values.dates import check_date_format
 
 DTYPES = {"id": pl.String, "text": pl.String, "decimal": pl.String, "date": pl.Date}
-BLANK = Problem("blank", "Fill in the cell, or remove the row.")
 NO_OPTIONS = ReadOptions()
 
 
@@ -47,31 +42,18 @@ def read_table(
     header = find_header(name, open_grids(source, options), columns, options, strict)
     found = [column for column in columns if column.name in header.positions]
     body = read_body(name, header, found)
-    notes = ["gzip"] * source.gzipped + [
-        header.grid.description,
-        f"the header is in row {header.row}",
-    ]
-    notes, warnings = notes + body.notes, header.grid.warnings + body.warnings
-
-    frame, faults = body.cells.select("row"), [no_faults(), _shifted_rows(name, body)]
-    for column, converted in _convert(name, header, body, found, options):
-        frame = frame.with_columns(converted.values.alias(column.name))
-        faults += _faults(name, body, column, converted)
-        notes += [f"{column.name}: {note}" for note in converted.notes]
-        warnings += [f"{column.name}: {warning}" for warning in converted.warnings]
-    all_faults = pl.concat(faults)
-    if totals := body.totals or unlabelled_total(frame, body.cells, found):
+    last_cells = body.cells.tail(1).to_dicts()
+    frame, cell_faults = convert_columns(name, header, body, found, options)
+    faults = pl.concat([_shifted_rows(name, body), *cell_faults])
+    if totals := body.totals or unlabelled_total(frame, last_cells, found):
+        is_data = ~pl.col("row").is_in(totals)
         # A total is not expected to have an id or a year, and cannot match unreadable amounts.
-        all_faults = all_faults.filter(
-            ~pl.col("row").is_in(totals) | (pl.col("problem") != BLANK.problem)
-        )
-        amounts = [c for c in found if c.type == "money" and c.name not in all_faults["column"]]
+        faults = faults.filter(is_data | (pl.col("problem") != BLANK.problem))
+        amounts = [c for c in found if c.type == "money" and c.name not in faults["column"]]
         wrong, note = check_totals(name, frame, totals, amounts)
-        all_faults, frame = (
-            pl.concat([all_faults, *wrong]),
-            frame.filter(~pl.col("row").is_in(totals)),
-        )
-        notes.append(note)
+        faults, frame = pl.concat([faults, *wrong]), frame.filter(is_data)
+        body.notes.append(note)
+    form = header.grid.description + (", packed with gzip" if source.gzipped else "")
     absent = [c for c in columns if c not in found]
     frame = frame.with_columns(
         pl.lit(None, DTYPES.get(c.type, pl.Int64)).alias(c.name) for c in absent
@@ -83,74 +65,11 @@ def read_table(
         present=set(header.positions),
         headers={column.name: header.cells[header.positions[column.name]] for column in found},
         ignored=header.ignored,
-        notes=notes,
-        warnings=warnings,
-        faults=all_faults,
+        notes=[form, f"the header is in row {header.row}", *body.notes],
+        warnings=header.grid.warnings + body.warnings,
+        faults=faults,
         reread=partial(_raw_rows, header),
     )
-
-
-def _convert(
-    name: str, header: Header, body: Body, columns: Sequence[Column], options: ReadOptions
-) -> Iterator[tuple[Column, Converted]]:
-    cells, form = body.cells, header.grid.form
-    if body.totals:
-        others = [column.name for column in columns if column.type != "money"]
-        cells = cells.with_columns(pl.when(~pl.col("row").is_in(body.totals)).then(pl.col(others)))
-        # The label itself may stand in a column of amounts.
-        amounts = pl.col([column.name for column in columns if column.type == "money"])
-        cells = cells.with_columns(
-            pl.when(~pl.col("row").is_in(body.totals) | ~amounts.str.contains(TOTAL))
-            .then(amounts)
-            .name.keep()
-        )
-    surveys = {
-        c.name: survey(cells[c.name], c) for c in columns if c.type not in ("id", "text", "date")
-    }
-    marks = {found.mark for found in surveys.values() if found.mark}
-    for column in columns:
-        text, label = cells[column.name], header.cells[header.positions[column.name]]
-        with _settled(name, cells, column.name):
-            if column.type == "id":
-                converted = convert_ids(text, form)
-            elif column.type == "text":
-                converted = convert_text(text, form)
-            elif column.type == "date":
-                converted = convert_dates(text, options.date_format)
-            else:
-                own = surveys.pop(column.name)
-                mark = options.decimal or decide(column, own, marks, header.grid.delimiter == ",")
-                percent = "%" in label + body.units.get(column.name, "")
-                converted = convert_numbers(text, column, own, mark, percent)
-        yield column, converted
-
-
-@contextmanager
-def _settled(name: str, cells: pl.DataFrame, column: str) -> Iterator[None]:
-    try:
-        yield
-    except Undecided as doubt:
-        row = cells["row"].filter(cells[column] == doubt.cell)[0]
-        cell = quoted([doubt.cell.removeprefix(STORED)])
-        raise Refusal(f"{name}, row {row}, {column}: {cell} {doubt.reason}") from None
-
-
-def _faults(name: str, body: Body, column: Column, converted: Converted) -> list[pl.DataFrame]:
-    cell = pl.col(column.name)
-    tests = {problem: cell.is_in(bad.implode()) for problem, bad in converted.problems.items()}
-    if column.required and body.cells[column.name].has_nulls():
-        tests[BLANK] = cell.is_null()
-    return [
-        faults_where(
-            body.cells.select("row", cell, file=pl.lit(name)),
-            test,
-            column=column.name,
-            value=as_typed(cell),
-            problem=problem.problem,
-            remedy=problem.remedy,
-        )
-        for problem, test in tests.items()
-    ]
 
 
 def _shifted_rows(name: str, body: Body) -> pl.DataFrame:

@@ -10,12 +10,12 @@ from jobs.intake.reading.options import Column
 
 
 def unlabelled_total(
-    frame: pl.DataFrame, cells: pl.DataFrame, columns: Sequence[Column]
+    frame: pl.DataFrame, last_cells: list[dict[str, object]], columns: Sequence[Column]
 ) -> list[int]:
     """The last row, if it has nothing but amounts and they are the sums of the others."""
     amounts = [column.name for column in columns if column.type == "money"]
     keys = [column.name for column in columns if column.required and column.type != "money"]
-    if frame.height < 3 or not keys or any(cells[name][-1] for name in keys):
+    if frame.height < 3 or not keys or any(last_cells[0][name] for name in keys):
         return []
     stated = [name for name in amounts if frame[name][-1] is not None]
     sums = all(frame[name].head(-1).cast(pl.Int128).sum() == frame[name][-1] for name in stated)

@@ -17,17 +17,20 @@ from jobs.intake.reading import limits
 from jobs.intake.reading.source import CHUNK_BYTES
 from ledger.errors import Refusal
 
-UNCOMPUTED = b"#formula never computed"
-# What to look for, and how to rewrite it as a cell of text.
-REWRITES = [
-    (rb"""\bt=["']e["']""", rb't="str"'),
-    (
-        rb'<c (r="\w+")(?: s="\d+")?(?: t="n")?><f[^>]*>[^<]*</f>(?:<v ?/>|<v></v>)?</c>',
-        rb'<c \1 t="str"><v>' + UNCOMPUTED + rb"</v></c>",
+FORMULA = rb'<c (r="\w+")(?: s="\d+")?(?: t="n")?><f[^>]*>[^<]*</f>'
+UNCOMPUTED = rb'<c \1 t="str"><v>#formula never computed</v></c>'
+# A quick sign that a part needs a rewrite, then the pattern and the cell of text that replaces it.
+Rewrite = tuple[bytes, bytes, bytes]
+REWRITES: list[Rewrite] = [
+    (b't="e"', rb'\bt="e"', b't="str"'),
+    (b'="error"', rb'office:string-value="" (calcext:value-type="error")', rb"\1"),
+    *(
+        (b"</f>" + nothing, FORMULA + nothing, UNCOMPUTED)
+        for nothing in (b"</c>", b"<v/></c>", b"<v /></c>", b"<v></v></c>")
     ),
-    (rb'office:string-value="" (calcext:value-type="error")', rb"\1"),
 ]
-SIGNS = (b't="e"', b"t='e'", b"</f><v/>", b"</f><v />", b"</f><v></v>", b"</f></c>", b'="error"')
+# A program that cannot compute formulas writes 0, and asks for them to be computed on opening.
+PLACEHOLDER = (b"</f><v>0</v>", FORMULA + b"<v>0</v></c>", UNCOMPUTED)
 ERRORS = (
     zipfile.BadZipFile,
     zlib.error,
@@ -56,8 +59,12 @@ def checked_archive(name: str, data: bytes) -> bytes:
                 what = f"it unpacks to over {limits.in_mib(limit)}"
                 raise limits.too_large(name, what, "Save the sheet as CSV.")
             parts = [part for part in archive.namelist() if part.endswith((".xml", ".rels"))]
-            flawed = {part for part in parts if _inspect(name, archive, part)}
-            return _rewritten(archive, flawed) if flawed else data
+            lazy = "xl/workbook.xml" in parts and b'fullCalcOnLoad="1"' in archive.read(
+                "xl/workbook.xml"
+            )
+            rewrites = [*REWRITES, PLACEHOLDER] if lazy else REWRITES
+            needed = {part: _inspect(name, archive, part, rewrites) for part in parts}
+            return _rewritten(archive, needed) if any(needed.values()) else data
     except ERRORS as error:
         raise Refusal(
             f"{name} is a damaged or incomplete workbook ({error}). Get a new copy."
@@ -79,21 +86,23 @@ def _pieces(archive: zipfile.ZipFile, part: str) -> Iterator[bytes]:
             tail = chunk[-64:]
 
 
-def _inspect(name: str, archive: zipfile.ZipFile, part: str) -> bool:
-    """Refuse what is too large, and say whether the part has error cells."""
-    flawed, height, width = False, 0, 0
+def _inspect(
+    name: str, archive: zipfile.ZipFile, part: str, rewrites: list[Rewrite]
+) -> set[Rewrite]:
+    """Refuse what is too large, and say which rewrites the part needs."""
+    needed, height, width = set(), 0, 0
     for piece in _pieces(archive, part):
         if b"<!ENTITY" in piece:
             raise entities_refused(name)
         if "worksheets/" in part or part == "content.xml":
-            flawed = flawed or any(sign in piece for sign in SIGNS)
+            needed |= {rewrite for rewrite in rewrites if rewrite[0] in piece}
         if "worksheets/" in part:
             rows, columns = _extent(piece)
             height, width = max(height, rows), max(width, columns)
             _check_extent(name, height, width)
     if part == "content.xml":
         _check_ods(name, archive)
-    return flawed
+    return needed
 
 
 def _extent(xml: bytes) -> tuple[int, int]:
@@ -142,12 +151,12 @@ def _check_extent(name: str, height: int, width: int) -> None:
         )
 
 
-def _rewritten(archive: zipfile.ZipFile, flawed: set[str]) -> bytes:
+def _rewritten(archive: zipfile.ZipFile, needed: dict[str, set[Rewrite]]) -> bytes:
     buffer = io.BytesIO()
     with zipfile.ZipFile(buffer, "w") as copy:
         for part in dict.fromkeys(archive.namelist()):
             content = archive.read(part)
-            for pattern, replacement in REWRITES if part in flawed else []:
+            for _, pattern, replacement in needed.get(part, ()):
                 content = re.sub(pattern, replacement, content)
             copy.writestr(part, content)
     return buffer.getvalue()

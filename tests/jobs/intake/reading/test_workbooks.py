@@ -2,10 +2,12 @@ import io
 import zipfile
 from datetime import date, datetime
 from decimal import Decimal
+from pathlib import Path
 
 import openpyxl
 import polars as pl
 import pytest
+import xlsxwriter
 
 from jobs.intake.reading import Column
 from ledger.errors import Refusal
@@ -98,6 +100,21 @@ def test_several_sheets_with_the_columns_need_the_sheet_option(read):
 def test_an_error_or_an_uncomputed_formula_does_not_pass_for_a_blank(read, cell):
     reading = read(xlsx(pay=[HEADER, ["007", 2020, 1, cell]]))
     assert reading.faults.select("row", "column").rows() == [(2, "fraction")]
+
+
+def test_the_zero_that_a_program_leaves_for_a_formula_does_not_pass_for_a_salary(read):
+    with xlsxwriter.Workbook(buffer := io.BytesIO()) as book:
+        sheet = book.add_worksheet()
+        sheet.write_row(0, 0, HEADER)
+        sheet.write_row(1, 0, ["007", 2020, "=3000*12"])
+    assert "never computed" in read(buffer.getvalue()).faults["value"].item()
+
+
+def test_an_old_xls_workbook_reads_and_its_error_cells_are_warned_of(read):
+    # Made with xlwt: a title, a French header, one row, and #N/A in a column that is ignored.
+    reading = read(Path(__file__).with_name("salaries.xls"))
+    assert reading.frame.rows() == [(3, "007", 2020, 4123456, None, None)]
+    assert "#N/A" in reading.warnings[0]
 
 
 def test_ids_stored_as_numbers_are_warned_of_and_long_ones_are_faults(read):
