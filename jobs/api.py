@@ -1,0 +1,149 @@
+"""The Python API: the command line's jobs, as methods of one object."""
+
+import os
+from collections.abc import Sequence
+from datetime import date, datetime
+from decimal import Decimal
+from pathlib import Path
+from typing import Self
+
+import polars as pl
+
+from jobs import maintenance, moments
+from jobs.audit import transfer
+from jobs.audit.verify import Verified, verify
+from jobs.close import Closed, close_years
+from jobs.intake.reading import ReadOptions
+from jobs.intake.run import Imported, ImportRequest, run_import
+from jobs.recording import operator_name
+from jobs.scheme_file import create_ledger
+from jobs.views import accounts, corrections, log, postings, published
+from jobs.views.status import Status, status_of
+from ledger.book import Book, open_book
+from ledger.store.archive import Archive
+from ledger.store.database import DEFAULT_WAIT_SECONDS, Database
+
+Location = str | os.PathLike[str]
+Day = date | str | None
+
+
+class Ledger:
+    """A ledger at a path or a database URL. Methods raise `ledger.Refusal`, and print nothing."""
+
+    def __init__(
+        self, db: Location, *, operator: str | None = None, wait: float = DEFAULT_WAIT_SECONDS
+    ) -> None:
+        self._archive = Archive(Database(db, wait))
+        self._operator = operator_name(operator)
+
+    @classmethod
+    def create(cls, db: Location, scheme_file: Location, *, operator: str | None = None) -> Self:
+        ledger = cls(db, operator=operator)
+        create_ledger(ledger._archive.database, Path(scheme_file), ledger._operator)
+        return ledger
+
+    @classmethod
+    def restore(cls, db: Location, folder: Location) -> Self:
+        ledger = cls(db)
+        transfer.restore(Path(folder), ledger._archive.database)
+        return ledger
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._archive.database.close()
+
+    def _book(self, known_at: datetime | str | None = None, at_entry: int | None = None) -> Book:
+        return moments.known(open_book(self._archive), known_at, at_entry)
+
+    # --- writing
+
+    def import_files(
+        self,
+        kind: str,
+        *files: Location,
+        correct: bool = False,
+        withdraw: bool = False,
+        reason: str | None = None,
+        dry_run: bool = False,
+        expect_total: Decimal | None = None,
+        rejects: Location | None = None,
+        options: ReadOptions | None = None,
+    ) -> Imported:
+        request = ImportRequest(
+            kind=kind,
+            paths=[os.fspath(file) for file in files],
+            operator=self._operator,
+            options=options or ReadOptions(),
+            reason=reason,
+            correct=correct,
+            withdraw=withdraw,
+            dry_run=dry_run,
+            expect_total=expect_total,
+            rejects=rejects and os.fspath(rejects),
+        )
+        return run_import(self._archive, request)
+
+    def close(
+        self, year: int, *, through: bool = False, force: bool = False, dry_run: bool = False
+    ) -> list[Closed]:
+        """The years that this call closed: none if `year` was closed already."""
+        return list(
+            close_years(
+                self._archive, year, self._operator, through=through, force=force, dry_run=dry_run
+            )
+        )
+
+    def erase(self, member_ids: Sequence[str], *, reason: str) -> int:
+        ids = [member_ids] if isinstance(member_ids, str) else member_ids
+        return maintenance.erase(self._archive, ids, self._operator, reason)
+
+    # --- reading
+
+    def status(self) -> Status:
+        return status_of(self._book())
+
+    def accounts(
+        self,
+        as_of: Day = None,
+        *,
+        known_at: datetime | str | None = None,
+        at_entry: int | None = None,
+    ) -> pl.DataFrame:
+        book = self._book(known_at, at_entry)
+        return accounts.accounts(book, moments.day_asked(book, as_of))
+
+    def account(
+        self,
+        member_id: str,
+        as_of: Day = None,
+        *,
+        known_at: datetime | str | None = None,
+        at_entry: int | None = None,
+    ) -> pl.DataFrame:
+        book = self._book(known_at, at_entry)
+        return postings.account(book, member_id, moments.day_asked(book, as_of))
+
+    def parameters(self) -> pl.DataFrame:
+        book = self._book()
+        return published.parameters(book, list(book.closes))
+
+    def balance_sheet(self, year: int) -> pl.DataFrame:
+        return published.balance_sheet(self._book(), year)
+
+    def roll_forward(self, year: int) -> pl.DataFrame:
+        return published.roll_forward(self._book(), year)
+
+    def corrections(self) -> pl.DataFrame:
+        return corrections.corrections(self._book())
+
+    def log(self) -> pl.DataFrame:
+        return log.log(self._book())
+
+    def verify(self, *, head: str | None = None, cluster: str | None = None) -> Verified:
+        """Raises `ledger.Damaged`, whose `entry` is the first that fails."""
+        return verify(self._archive, head=head, cluster=cluster)
+
+    def export(self, folder: Location) -> None:
+        transfer.export(self._book(), Path(folder))

@@ -1,0 +1,63 @@
+"""The audit of one key range: every hash, and a replay from the first event."""
+
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from ledger import corrections, facts, replay, restatements, snapshots, year_end
+from ledger.book import Book
+from ledger.errors import Damaged
+from ledger.fold.tally import Tally
+from ledger.history import History, load_history
+from ledger.rows import Rows
+
+
+@dataclass
+class RangeAudit:
+    tallies: dict[int, dict[str, Tally]] = field(default_factory=dict)  # by year, then scheme
+    snapshots: int = 0
+    bad_snapshot: Damaged | None = None
+    failure: Damaged | None = None
+
+
+def audit_range(task: tuple[Book, int]) -> RangeAudit:
+    book, key_range = task
+    audit = RangeAudit()
+    try:
+        history, restated = load_history(book, key_range), restatements.load(book, key_range)
+        _check_restatements(history, restated)
+        years = range(book.first_year, book.open_year)
+        opening = replay.first_opening(history)
+        for published, step in replay.sealed_steps(history, restated, opening, years):
+            since = restated.of(step.year - 1, book.closes[step.year].entry)
+            audit.tallies[step.year] = year_end.tallies(book, published, step, since)
+    except Damaged as failure:
+        audit.failure = failure
+    for year, stored in sorted(book.archive.snapshots()):
+        if stored == key_range and year in book.closes:
+            try:
+                audit.snapshots += snapshots.read_snapshot(book, key_range, year) is not None
+            except Damaged as failure:
+                audit.bad_snapshot = Damaged(failure.problem, book.closes[year].entry)
+                break
+    return audit
+
+
+def _check_restatements(history: History, restated: Rows) -> None:
+    """Each correction must restate exactly its members, to what their own histories give."""
+    slots, entries = corrections.affected(history)
+    recorded_slots, recorded_entries = restated.columns["slot"], restated.entries()
+    order = np.lexsort((recorded_entries, recorded_slots))
+    due, found = slots << 32 | entries, (recorded_slots << 32 | recorded_entries)[order]
+    if not np.array_equal(due, found):
+        odd = np.concatenate([np.setxor1d(due, found), found[1:][np.diff(found) == 0]])
+        problem = "the accounts that it restates are not those that it corrects"
+        raise Damaged(problem, int((odd & (2**32 - 1)).min()))
+    if not len(slots):
+        return
+    wrong = restated.years()[order] != corrections.last_closed_at(history.book, entries)
+    for name, values in corrections.restate(history, slots, entries).items():
+        wrong |= values != restated.columns[name][order]
+    if wrong.any():
+        problem = f"its {facts.RESTATED} events are not what replaying their members gives"
+        raise Damaged(problem, int(entries[wrong].min()))

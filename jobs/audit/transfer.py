@@ -1,0 +1,136 @@
+"""`export` and `restore`: the whole journal in open formats. `docs/format.md` has the layout."""
+
+import json
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+from uuid import uuid4
+
+from jobs.maintenance import rebuild
+from jobs.progress import tracked
+from ledger import replay, snapshots
+from ledger.book import Book
+from ledger.errors import Damaged, Refusal
+from ledger.facts import RANGE
+from ledger.store import details, journal, parquet, schema
+from ledger.store.archive import Archive
+from ledger.store.database import Database
+from ledger.store.entries import Entry, EventRow, Segment, flaw, sha256
+
+FORMAT, VERSION = "pension-ledger-export", 1
+MANIFEST, JOURNAL = "manifest.json", "journal.json"
+
+
+def export(book: Book, folder: str | Path) -> None:
+    """Write to a new or empty folder, which appears whole or not at all."""
+    folder = Path(folder)
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise Refusal(f"{folder} is not an empty folder. Give a new one for the export.")
+    target = folder.resolve()
+    draft = target.with_name(f".{uuid4().hex}.part")
+    try:
+        hashes = {}
+        for name, data in _files(book):
+            (draft / name).parent.mkdir(parents=True, exist_ok=True)
+            (draft / name).write_bytes(data)
+            hashes[name] = sha256(data)
+        manifest = {"format": FORMAT, "version": VERSION, "entries": book.head.number}
+        manifest |= {"head": book.head.hash, "files": hashes}
+        (draft / MANIFEST).write_text(json.dumps(manifest, indent=1), encoding="ascii")
+        draft.replace(target)
+    except OSError as error:
+        raise Refusal(f"Cannot write the export to {folder}: {error.strerror}.") from None
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+
+
+def _files(book: Book) -> Iterator[tuple[str, bytes]]:
+    yield JOURNAL, json.dumps([_described(entry) for entry in book.entries], indent=1).encode()
+    for entry in tracked(book.entries, len(book.entries), "Exporting"):
+        yield from zip(map(_file, entry.segments), book.archive.read(entry.segments), strict=True)
+    for key_range in book.key_ranges:
+        with book.archive.database.reading() as connection:
+            named = details.read(connection, key_range)
+        named = named.filter(named["key"] < book.member_count)
+        if named.height:
+            yield f"details/{key_range}.parquet", parquet.encode(named)
+    if year := book.last_closed_year:
+        for key_range in range(len(book.closes[year].range_digests)):
+            sealed = replay.sealed_accounts(book, key_range, year)
+            yield f"accounts/{year}/{key_range}.parquet", snapshots.encode(sealed)
+
+
+def _file(segment: Segment) -> str:
+    return f"segments/{segment.entry:06d}-{segment.position:05d}.parquet"
+
+
+def _described(entry: Entry) -> dict[str, Any]:
+    return vars(entry) | {
+        "events": [event._asdict() for event in entry.events],
+        "segments": [one._asdict() | {"file": _file(one)} for one in entry.segments],
+    }
+
+
+def restore(folder: str | Path, database: Database) -> Entry:
+    """Rebuild a ledger from an export, checking each hash on the way. Returns its head."""
+    folder = Path(folder)
+    manifest, entries = _read_journal(folder)
+    book = Book(Archive(database), entries)
+    with schema.creating(database) as connection:
+        for entry in tracked(entries, len(entries), "Restoring"):
+            data = (journal.checked(one, _read(folder, _file(one))) for one in entry.segments)
+            journal.append(connection, entry, data)
+        for key_range in book.key_ranges:
+            if (name := f"details/{key_range}.parquet") in manifest["files"]:
+                named = parquet.decode([_listed(folder, manifest, name)], list(details.SCHEMA))
+                details.write(
+                    connection, key_range, named.filter(named["key"] // RANGE == key_range)
+                )
+    rebuild(Archive(database))
+    return entries[-1]
+
+
+def _read_journal(folder: Path) -> tuple[dict[str, Any], list[Entry]]:
+    try:
+        manifest = json.loads(_read(folder, MANIFEST))
+        if manifest["format"] != FORMAT or manifest["version"] != VERSION:
+            raise Refusal(f"{folder} is an export of a newer release. Install that release.")
+        entries = [_entry(described) for described in json.loads(_read(folder, JOURNAL))]
+        for number, entry in enumerate(entries, 1):
+            previous = entries[number - 2] if number > 1 else None
+            if problem := flaw(entry, previous) if entry.number == number else "it is missing":
+                raise Damaged(problem, number)
+        if entries[-1].hash != manifest["head"]:
+            raise Damaged(f"{folder / JOURNAL} does not end in the manifest's head")
+        # Segments are checked against the chain as they are restored.
+        for name in manifest["files"]:
+            if not name.startswith("segments/") and ".." not in name and not Path(name).anchor:
+                _listed(folder, manifest, name)
+    except (ValueError, LookupError, TypeError, AttributeError):
+        raise Damaged(f"{folder} does not hold a well-formed {MANIFEST} and {JOURNAL}") from None
+    return manifest, entries
+
+
+def _entry(described: dict[str, Any]) -> Entry:
+    events = tuple(EventRow(**event) for event in described["events"])
+    segments = tuple(
+        Segment(*(one[key] for key in Segment._fields)) for one in described["segments"]
+    )
+    return Entry(**described | {"events": events, "segments": segments})
+
+
+def _listed(folder: Path, manifest: dict[str, Any], name: str) -> bytes:
+    data = _read(folder, name)
+    if sha256(data) != manifest["files"][name]:
+        raise Damaged(f"{folder / name} does not match its hash in the manifest")
+    return data
+
+
+def _read(folder: Path, name: str) -> bytes:
+    try:
+        return (folder / name).read_bytes()
+    except OSError as error:
+        raise Refusal(
+            f"Cannot read {folder / name}: {error.strerror}. Give a whole folder written by `export`."
+        ) from None

@@ -1,0 +1,170 @@
+"""`verify`: recompute everything that the journal claims, and name the first entry that fails."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from itertools import zip_longest
+from typing import Any
+
+import numpy as np
+
+from jobs.audit.key_range import audit_range
+from jobs.progress import tracked
+from jobs.workers import run_tasks
+from ledger import year_end
+from ledger.book import Book, events_of
+from ledger.closes import Close
+from ledger.errors import Damaged, Refusal
+from ledger.fold.tally import Tally
+from ledger.money import units
+from ledger.store import schema
+from ledger.store.archive import Archive
+from ledger.store.snapshots import REBUILD
+
+
+@dataclass(frozen=True)
+class Verified:
+    entries: int
+    member_events: int
+    closes: int
+    snapshots: int
+    head: str
+    head_entry: int | None = None  # where the head that was asked about stands in the chain
+    warnings: list[str] = field(default_factory=list)
+
+
+def verify(
+    archive: Archive,
+    *,
+    head: str | None = None,
+    through: int | None = None,
+    cluster: str | None = None,
+) -> Verified:
+    """Raises `Damaged` for the first entry that fails. `through` stops at that entry."""
+    # Listed first: a close may land while this runs, but never a snapshot before its close.
+    schema.require_current(archive.database)
+    stored = archive.snapshots()
+    entries, failure = archive.sound_entries()
+    whole = through is None or through >= len(entries) + bool(failure)
+    if not whole:
+        entries, failure = entries[:through], None
+
+    # Whatever fails, the entries before it are audited again by themselves.
+    while entries:
+        try:
+            book = Book(archive, entries)
+            checked, bad_snapshot = _audit(book, cluster)
+            break
+        except Damaged as earlier:
+            if earlier.entry is None:
+                raise
+            failure, entries = earlier, entries[: min(earlier.entry, len(entries)) - 1]
+    if failure := failure or bad_snapshot:
+        raise failure
+    for year, key_range in sorted(stored, key=str) if whole else ():
+        if year not in book.closes or key_range not in book.key_ranges:
+            raise Damaged(
+                f"the snapshot of {year}, key range {key_range}, belongs to no close: the end of "
+                f"the journal may have been cut off. Check a published head with --head. {REBUILD}"
+            )
+
+    triggers = schema.missing_triggers(archive.database)
+    return Verified(
+        entries=len(entries),
+        member_events=sum(one.row_count for entry in entries for one in entry.segments),
+        closes=len(book.closes),
+        snapshots=checked,
+        head=book.head.hash,
+        head_entry=None if head is None else _find_head(book, head),
+        warnings=[f"The append-only trigger {name} is missing or off." for name in triggers],
+    )
+
+
+def _find_head(book: Book, head: str) -> int:
+    wanted = head.strip().lower()
+    if len(wanted) < 16 or set(wanted) - set("0123456789abcdef"):
+        raise Refusal(f"{head!r} is not a head. Give its 64 hexadecimal digits, or the first 16.")
+    for entry in book.entries:
+        if entry.hash.startswith(wanted):
+            return entry.number
+    raise Damaged(
+        f"the head {wanted} is not in this chain: the journal has been cut short or rewritten "
+        "since that head was published, or it is another ledger's"
+    )
+
+
+def _audit(book: Book, cluster: str | None) -> tuple[int, Damaged | None]:
+    """The number of snapshots checked, and the first that is wrong."""
+    for entry in book.entries:
+        for segment in entry.segments:
+            scheme_known = segment.scheme in ("", *book.schemes)
+            if not scheme_known or segment.key_range not in book.key_ranges:
+                raise Damaged("one of its segments belongs to no scheme or member", entry.number)
+    sums = {year: {name: Tally() for name in book.schemes} for year in book.closes}
+    checked, failures, bad_snapshots = 0, [], []
+    tasks = [(book, key_range) for key_range in book.key_ranges]
+    for audit in tracked(run_tasks(audit_range, tasks, cluster=cluster), len(tasks), "Verifying"):
+        checked += audit.snapshots
+        failures += [audit.failure] if audit.failure else []
+        bad_snapshots += [audit.bad_snapshot] if audit.bad_snapshot else []
+        for year, tallies in audit.tallies.items():
+            for name, tally in tallies.items():
+                sums[year][name].add(tally)
+    if failures:
+        raise min(failures, key=_entry)
+    for year, close in book.closes.items():
+        _check_close(book, close, sums[year])
+    return checked, min(bad_snapshots, key=_entry, default=None)
+
+
+def _entry(failure: Damaged) -> int:
+    return failure.entry or 0
+
+
+def _check_close(book: Book, close: Close, sums: Mapping[str, Tally]) -> None:
+    """Decide the year again from what was known before it, and compare event by event."""
+    before = book.at(close.entry - 1)
+    digests = [close.digest(key_range) for key_range in book.key_ranges]
+    try:
+        if missing := year_end.missing_inputs(before, close.year):
+            raise Refusal(missing[0])
+        decided = {name: year_end.decide(before, name, sums[name].observed()) for name in sums}
+        derived = year_end.close_events(before, decided, close.bequests, sums, digests)
+    except Refusal as lack:
+        raise Damaged(f"the close of {close.year} lacked {lack}", close.entry) from None
+    for recorded, expected in zip_longest(events_of(book.entries[close.entry - 1]), derived):
+        if type(recorded) is not type(expected):
+            raise Damaged(f"the close of {close.year} has other events than it should", close.entry)
+        if difference := _difference(
+            recorded.model_dump(), expected.model_dump(), recorded.event_name
+        ):
+            raise Damaged(f"in the close of {close.year}, {difference}", close.entry)
+    for name, scheme in book.schemes.items():
+        if scheme.shares_inheritance and not _shared_exactly(close, name, sums[name]):
+            raise Damaged(f"the inheritance gains of {close.year} do not add up", close.entry)
+
+
+def _difference(recorded: Any, derived: Any, path: str) -> str | None:
+    if isinstance(recorded, dict) and isinstance(derived, dict):
+        # The wording of a rule or a note is no figure, and may be improved in a later release.
+        names = [name for name in recorded | derived if name not in ("rule", "rules", "note")]
+        found = (_difference(recorded.get(one), derived.get(one), f"{path}.{one}") for one in names)
+        return next(filter(None, found), None)
+    if recorded == derived:
+        return None
+    if isinstance(recorded, tuple):
+        return f"{path} is not what its inputs give"
+    return f"{path} is recorded as {recorded}, but its inputs give {derived}"
+
+
+def _shared_exactly(close: Close, name: str, sums: Tally) -> bool:
+    pools, capital, inherited = (
+        sums.census[key] for key in ("bequeathed", "heirs_capital", "inherited")
+    )
+    due = [
+        (age, int(pools[age]), int(capital[age]))
+        for age in np.flatnonzero((pools > 0) & (capital > 0)).tolist()
+    ]
+    recorded = [
+        (one.age, units(one.pool, 2), units(one.capital, 2)) for one in close.bequests[name]
+    ]
+    return recorded == due and bool((inherited == np.where(capital > 0, pools, 0)).all())

@@ -1,0 +1,70 @@
+"""The auditor's commands."""
+
+from pathlib import Path
+
+import click
+
+from jobs.cli.options import When, when_options
+from jobs.cli.root import Session, main, pass_session, say, warn
+
+cluster_option = click.option(
+    "--cluster", metavar="ADDRESS", help="Run on this Dask scheduler's workers."
+)
+
+
+def _entry_asked(session: Session, when: When) -> int | None:
+    """The journal has no effective dates of its own, so a day stands for its last close."""
+    from jobs.moments import closed_by
+
+    if when == When(None, None, None):
+        return None
+    book = when.book(session)
+    later = [book.closes[year] for year in book.closes if year not in closed_by(book, when.as_of)]
+    return later[0].entry - 1 if later else book.head.number
+
+
+@main.command()
+@click.option("--head", metavar="HASH", help="Also prove that this head is in the chain.")
+@cluster_option
+@when_options
+@pass_session
+def verify(session: Session, head: str | None, cluster: str | None, when: When) -> None:
+    """Check every hash, and replay every year from the first event.
+
+    With --as-of, the audit stops before the first close after that day.
+    """
+    from jobs.audit.verify import verify
+
+    found = verify(session.archive, head=head, through=_entry_asked(session, when), cluster=cluster)
+    warn(found.warnings)
+    say(
+        f"Verified. Entries: {found.entries:,}. Member events: {found.member_events:,}. "
+        f"Closes recomputed: {found.closes:,}. Snapshots: {found.snapshots:,}.\nHead  {found.head}"
+    )
+    if found.head_entry:
+        say(f"The head given is that of entry {found.head_entry}: nothing up to it has changed.")
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@when_options
+@pass_session
+def export(session: Session, folder: Path, when: When) -> None:
+    """Write the whole journal as JSON and Parquet, with a manifest."""
+    from jobs.audit.transfer import export
+
+    book = when.book(session)
+    book = book.at(_entry_asked(session, when) or book.head.number)
+    export(book, folder)
+    say(f"Exported entries 1 to {book.head.number} to {folder}.\nHead  {book.head.hash}")
+
+
+@main.command()
+@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@pass_session
+def restore(session: Session, folder: Path) -> None:
+    """Rebuild a ledger from an export, in a new --db."""
+    from jobs.audit.transfer import restore
+
+    head = restore(folder, session.archive.database)
+    say(f"Restored entries 1 to {head.number} to {session.archive.database}.\nHead  {head.hash}")

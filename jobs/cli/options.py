@@ -1,0 +1,184 @@
+"""Options that several commands share, each bundle handed over as one argument."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from datetime import date
+from decimal import Decimal, InvalidOperation
+from functools import wraps
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from jobs.cli.root import Session, say
+from ledger.errors import Refusal
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from jobs.intake.reading import ReadOptions
+    from ledger.book import Book
+
+Command = Callable[..., Any]
+YEAR = click.IntRange(1, 9998)
+
+
+class Parsed(click.ParamType):
+    """A value that a function reads. Its refusal is a wrong call."""
+
+    def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
+        self.name, self.parse = name, parse
+
+    def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
+        try:
+            return self.parse(value) if isinstance(value, str) else value
+        except Refusal as refusal:
+            self.fail(str(refusal), param, ctx)
+
+
+def _day(text: str) -> date:
+    from jobs.moments import parse_day
+
+    return parse_day(text)
+
+
+def _time(text: str) -> Any:
+    from jobs.moments import parse_time
+
+    return parse_time(text)
+
+
+def _number(text: str) -> Decimal:
+    try:
+        value = Decimal(text.removesuffix("%"))
+        if value.is_finite() and abs(value.adjusted()) < 30:
+            return value / 100 if text.endswith("%") else value
+    except InvalidOperation:
+        pass
+    raise Refusal(f"{text!r} is not a number. Write it with a point and no separator: 1234.56.")
+
+
+DAY, TIME, NUMBER = Parsed("date", _day), Parsed("time", _time), Parsed("number", _number)
+
+
+def bundle(
+    name: str, build: Callable[..., Any], *options: click.Option
+) -> Callable[[Command], Command]:
+    """A decorator that adds `options`, and passes `build` of their values as the argument `name`."""
+
+    def decorate(command: Command) -> Command:
+        @wraps(command)
+        def bundled(*args: Any, **values: Any) -> Any:
+            own = {str(option.name): values.pop(str(option.name)) for option in options}
+            return command(*args, **values, **{name: build(**own)})
+
+        bundled.__click_params__ = [*getattr(command, "__click_params__", []), *options[::-1]]  # type: ignore[attr-defined]
+        return bundled
+
+    return decorate
+
+
+@dataclass
+class When:
+    as_of: date | None
+    known_at: Any
+    at_entry: int | None
+
+    def __post_init__(self) -> None:
+        if self.known_at is not None and self.at_entry is not None:
+            raise click.UsageError(
+                "--known-at and --at-entry both say how much was known: give only one of them."
+            )
+
+    def book(self, session: Session) -> Book:
+        from jobs.moments import known
+        from ledger.book import open_book
+
+        return known(open_book(session.archive), self.known_at, self.at_entry)
+
+    def day(self, book: Book) -> date:
+        """The day asked about. Says on standard error if it lies past a close not yet made."""
+        from jobs.moments import day_asked, unclosed_note
+
+        day = day_asked(book, self.as_of)
+        if note := unclosed_note(book, day):
+            say(f"Note: {note}", err=True)
+        return day
+
+    def book_closing(self, session: Session, year: int) -> Book:
+        """The book, for a command about the close of `year`."""
+        book = self.book(session)
+        book.closed(year)
+        if self.as_of and self.as_of < date(year, 12, 31):
+            raise Refusal(
+                f"On {self.as_of} the close of {year} had not taken effect. "
+                f"Leave out --as-of, or give {year}-12-31 or later."
+            )
+        return book
+
+
+@dataclass
+class Output:
+    format: str | None
+    output: Path | None
+
+    def write(self, frame: pl.DataFrame, title: str | None = None) -> None:
+        from jobs.output import write_table
+
+        session = click.get_current_context().find_object(Session)
+        if session and self.output and self.output.resolve() == Path(session.db).resolve():
+            raise Refusal(f"{self.output} is the ledger itself. Give another --output.")
+        write_table(frame, self.format, self.output, title=title)
+
+    @property
+    def for_people(self) -> bool:
+        return self.format == "table" or not (self.format or self.output)
+
+
+def _read_options(column: tuple[str, ...], **settings: Any) -> ReadOptions:
+    from jobs.intake.reading import ReadOptions
+
+    if any("=" not in pair for pair in column):
+        raise click.UsageError('--column takes NAME=HEADER, such as --column "salary=Brut annuel".')
+    return ReadOptions(columns=dict(pair.split("=", 1) for pair in column), **settings)
+
+
+when_options = bundle(
+    "when",
+    When,
+    click.Option(["--as-of"], type=DAY, help="The end of this day."),
+    click.Option(
+        ["--known-at"], type=TIME, help="As known then (ISO 8601; UTC without an offset)."
+    ),
+    click.Option(["--at-entry"], type=int, metavar="N", help="As known just after this entry."),
+)
+output_options = bundle(
+    "out",
+    Output,
+    click.Option(
+        ["--format"], type=click.Choice(["table", "csv", "json"]), help="[default: table]"
+    ),
+    click.Option(
+        ["--output", "-o"],
+        type=click.Path(dir_okay=False, path_type=Path),
+        help="Write to a .csv, .json, .parquet or .xlsx file.",
+    ),
+)
+reading_options = bundle(
+    "reading",
+    _read_options,
+    click.Option(["--sheet"], metavar="NAME", help="The sheet of a workbook."),
+    click.Option(["--column"], multiple=True, metavar="NAME=HEADER", help="Map a header."),
+    click.Option(["--decimal"], type=click.Choice([".", ","]), help="The decimal mark."),
+    click.Option(
+        ["--date-format"], metavar="FORM", help="day-first, month-first or like %d.%m.%Y."
+    ),
+    click.Option(["--encoding"], metavar="NAME", help="Such as utf-8 or cp1252."),
+    click.Option(["--year"], type=YEAR, metavar="YEAR", help="The year of a life table."),
+    click.Option(["--extend"], type=click.Choice(["kannisto"]), help="Extend a short life table."),
+    click.Option(
+        ["--per"], type=click.IntRange(1), metavar="N", help="qx is per N, such as 10000."
+    ),
+)

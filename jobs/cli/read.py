@@ -1,0 +1,189 @@
+"""Commands that print what the ledger holds."""
+
+import json
+from dataclasses import asdict
+from datetime import date
+from typing import Any
+
+import click
+
+from jobs.cli.options import DAY, TIME, YEAR, Output, When, output_options, when_options
+from jobs.cli.root import Session, main, pass_session, say
+
+
+@main.command()
+@when_options
+@output_options
+@pass_session
+def status(session: Session, when: When, out: Output) -> None:
+    """The last close, the journal's head, and what the next close lacks."""
+    from jobs.output import write_atomically
+    from jobs.views.status import status_of
+    from ledger.columns import frame_of
+
+    found = asdict(status_of(when.book(session), when.as_of))
+    if out.format == "json" or (not out.format and out.output and out.output.suffix == ".json"):
+        text = json.dumps(found, indent=2)
+    elif out.for_people:
+        missing = "".join(f"\n  - {lack}" for lack in found.pop("missing"))
+        lines = [f"{name:<17} {'none' if one is None else one}" for name, one in found.items()]
+        ready = f"lacks:{missing}" if missing else "has all that it needs."
+        text = "\n".join([*lines, "", f"The close of {found['next_year']} {ready}"])
+    else:
+        out.write(frame_of([found | {"missing": "; ".join(found["missing"])}], list(found)))
+        return
+    if out.output:
+        write_atomically(out.output, f"{text}\n".encode())
+    else:
+        say(text)
+
+
+@main.command()
+@click.argument("member")
+@when_options
+@output_options
+@pass_session
+def account(session: Session, member: str, when: When, out: Output) -> None:
+    """One member's postings, with their working and their entries."""
+    from jobs.views.postings import account
+
+    book = when.book(session)
+    day = when.day(book)
+    postings = account(book, member, day)
+    if out.for_people and len(book.schemes) == 1:
+        postings = postings.drop("scheme")
+    out.write(postings, f"Member {member} through {day}, as known at entry {book.head.number}")
+
+
+@main.command()
+@when_options
+@output_options
+@pass_session
+def accounts(session: Session, when: When, out: Output) -> None:
+    """Every account on a day.
+
+    By default the day is today, kept between the last close and the end of the open year.
+    """
+    from jobs.views.accounts import accounts
+
+    book = when.book(session)
+    day = when.day(book)
+    out.write(accounts(book, day), f"Accounts on {day}, as known at entry {book.head.number}")
+
+
+@main.command()
+@when_options
+@output_options
+@pass_session
+def parameters(session: Session, when: When, out: Output) -> None:
+    """The values that each close decided."""
+    from jobs.moments import closed_by
+    from jobs.views.published import parameters
+
+    book = when.book(session)
+    out.write(parameters(book, closed_by(book, when.as_of)))
+
+
+@main.command("balance-sheet")
+@click.argument("year", type=YEAR)
+@when_options
+@output_options
+@pass_session
+def balance_sheet(session: Session, year: int, when: When, out: Output) -> None:
+    """Each scheme's balance sheet, as its close published it."""
+    from jobs.views.published import balance_sheet
+
+    out.write(balance_sheet(when.book_closing(session, year), year))
+
+
+@main.command("roll-forward")
+@click.argument("year", type=YEAR)
+@when_options
+@output_options
+@pass_session
+def roll_forward(session: Session, year: int, when: When, out: Output) -> None:
+    """From opening to closing balances, pensions and members."""
+    from jobs.views.published import roll_forward
+
+    out.write(roll_forward(when.book_closing(session, year), year))
+
+
+@main.command()
+@click.option("--since", type=int, default=1, metavar="N", help="From this entry on.")
+@when_options
+@output_options
+@pass_session
+def corrections(session: Session, since: int, when: When, out: Output) -> None:
+    """What each correction changed, with arrears and overpayments."""
+    from jobs.moments import closed_by
+    from jobs.views.corrections import corrections
+
+    book = when.book(session)
+    found = corrections(book, since)
+    out.write(found.filter(found["at_close"].is_in(closed_by(book, when.as_of))))
+
+
+@main.command()
+@click.option("--events", is_flag=True, help="A row an event, with its content.")
+@when_options
+@output_options
+@pass_session
+def log(session: Session, events: bool, when: When, out: Output) -> None:
+    """The journal's entries."""
+    import polars as pl
+
+    from jobs.views.log import event_log, log
+
+    rows = (event_log if events else log)(when.book(session), when.as_of)
+    if out.for_people and not events:
+        rows = rows.drop("source_sha256").with_columns(pl.col("hash").str.head(16))
+    out.write(rows)
+
+
+@main.command()
+@click.option("--from", "from_day", type=DAY, help="The first day.")
+@click.option("--to", "to_day", type=DAY, help="The second day.")
+@click.option("--from-known-at", type=TIME, help="The first moment of knowledge.")
+@click.option("--to-known-at", type=TIME, help="The second moment. [default: now]")
+@click.option("--from-entry", type=int, metavar="N", help="The first moment, as an entry.")
+@click.option("--to-entry", type=int, metavar="N", help="The second moment, as an entry.")
+@when_options
+@output_options
+@pass_session
+def diff(session: Session, when: When, out: Output, **sides: Any) -> None:
+    """Which accounts differ between two days or two moments of knowledge.
+
+    --as-of, --known-at and --at-entry set what the two sides share.
+    """
+    from jobs.moments import day_asked, known
+    from jobs.views.diff import Viewpoint, diff
+
+    if all(value is None for name, value in sides.items() if name.startswith("from")):
+        raise click.UsageError("Say what to compare with: --from, --from-entry or --from-known-at.")
+    shared = when.book(session)
+    books = [
+        known(shared, sides[f"{end}_known_at"], sides[f"{end}_entry"]) for end in ("from", "to")
+    ]
+    last: date = day_asked(books[1], sides["to_day"] or when.as_of)
+    before = Viewpoint(books[0], sides["from_day"] or when.as_of or last)
+    after = Viewpoint(books[1], last)
+    title = "From {} as known at entry {} to {} as known at entry {}".format(
+        *(part for side in (before, after) for part in (side.day, side.book.head.number))
+    )
+    out.write(diff(before, after), title)
+
+
+@main.command()
+@click.argument("year", type=YEAR)
+@click.option("--scheme", metavar="NAME", help="Only this scheme's accounts.")
+@click.option("--into", metavar="NAME", help="The euro account's name in the new ledger.")
+@when_options
+@output_options
+@pass_session
+def transition(
+    session: Session, year: int, scheme: str | None, into: str | None, when: When, out: Output
+) -> None:
+    """Write accrued rights as the `opening` file of a euro account."""
+    from jobs.transition import opening_rights
+
+    out.write(opening_rights(when.book_closing(session, year), year, scheme, into))

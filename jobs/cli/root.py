@@ -1,0 +1,107 @@
+"""The `pension-ledger` group: its options, its exit codes and its messages."""
+
+from __future__ import annotations
+
+import errno
+import re
+import sys
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ledger.errors import Damaged, Refusal
+
+if TYPE_CHECKING:
+    from ledger.store.archive import Archive
+
+
+@dataclass
+class Session:
+    db: str
+    operator_given: str | None
+    wait: float
+
+    @cached_property
+    def archive(self) -> Archive:
+        from ledger.store.archive import Archive
+        from ledger.store.database import Database
+
+        database = Database(self.db, self.wait)
+        click.get_current_context().call_on_close(database.close)
+        return Archive(database)
+
+    @property
+    def operator(self) -> str:
+        from jobs.recording import operator_name
+
+        return operator_name(self.operator_given)
+
+
+pass_session = click.make_pass_decorator(Session)
+
+
+def say(text: str, *, err: bool = False) -> None:
+    """Print text that may quote users' files, without the codes that would drive a terminal."""
+    safe = re.sub(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]", " ", text)
+    encoding = (sys.stderr if err else sys.stdout).encoding or "utf-8"
+    click.echo(safe.encode(encoding, "replace").decode(encoding), err=err)
+
+
+def warn(warnings: list[str]) -> None:
+    for warning in warnings:
+        say(f"Warning: {warning}", err=True)
+
+
+class Commands(click.Group):
+    """Turns refusals into a message and exit 1. Click's own errors exit 2."""
+
+    def invoke(self, ctx: click.Context) -> Any:
+        try:
+            return super().invoke(ctx)
+        except Damaged as damage:
+            failed = "Verification failed" if ctx.invoked_subcommand == "verify" else "Damaged data"
+            say(f"{failed}: {damage}.", err=True)
+            if ctx.invoked_subcommand not in ("verify", "restore"):
+                say(
+                    "No figure is shown from it. `pension-ledger verify` checks the rest.", err=True
+                )
+        except Refusal as refusal:
+            say(f"Error: {refusal}", err=True)
+        except OSError as error:
+            if error.errno == errno.EPIPE:  # click ends quietly when a pipe closes
+                raise
+            say(f"Error: {error.filename or 'a file'}: {error.strerror or error}.", err=True)
+        ctx.exit(1)
+
+
+@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.option(
+    "--db",
+    metavar="PATH|URL",
+    envvar="PENSION_LEDGER_DB",
+    default="pension-ledger.db",
+    help="SQLite file or PostgreSQL URL. [default: $PENSION_LEDGER_DB, then pension-ledger.db]",
+)
+@click.option(
+    "--operator",
+    metavar="NAME",
+    help="Who is recorded. [default: $PENSION_LEDGER_OPERATOR, then the login name]",
+)
+@click.option(
+    "--wait",
+    type=click.FloatRange(0, 86400),
+    default=60,
+    show_default=True,
+    metavar="SECONDS",
+    help="How long to wait for another writer.",
+)
+@click.version_option(package_name="pension-ledger")
+@click.pass_context
+def main(ctx: click.Context, db: str, operator: str | None, wait: float) -> None:
+    """An event-sourced ledger of individual pension accounts.
+
+    New here? `pension-ledger demo` makes up a scheme and says what to try next.
+    """
+    ctx.obj = Session(db, operator, wait)

@@ -1,0 +1,71 @@
+"""Commands that need no existing ledger."""
+
+from __future__ import annotations
+
+from decimal import Decimal
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from jobs.cli.options import NUMBER, YEAR, Output, output_options, reading_options
+from jobs.cli.root import main, say, warn
+
+if TYPE_CHECKING:
+    from jobs.intake.reading import ReadOptions
+
+AGE = click.IntRange(0, 130)
+
+
+@main.command()
+@click.argument("name", required=False)
+def schemes(name: str | None) -> None:
+    """List the example scheme files, or print one."""
+    from jobs.scheme_file import example, examples
+
+    if name:
+        click.echo(example(name).encode(), nl=False)  # TOML is UTF-8, whatever the locale
+        return
+    for one, text in examples().items():
+        say(f"{one:<25} {text.partition(chr(10))[0].removeprefix('# ')}")
+
+
+@main.command("conversion-table")
+@click.argument("file")
+@click.option("--advance-rate", type=NUMBER, default="0", help="Such as 0.016. [default: 0]")
+@click.option(
+    "--payments", type=click.Choice(["yearly", "monthly"]), default="monthly", show_default=True
+)
+@click.option(
+    "--cohort", type=YEAR, multiple=True, metavar="YEAR", help="A year of birth to follow."
+)
+@click.option(
+    "--cohort-extension",
+    type=click.Choice(["last-table"]),
+    help="Hold the last table where a cohort outlives the file's years.",
+)
+@click.option("--from-age", type=AGE, metavar="AGE", help="[default: 50 for a cohort, else all]")
+@click.option("--to-age", type=AGE, default=130, metavar="AGE")
+@reading_options
+@output_options
+def conversion_table(
+    file: str, advance_rate: Decimal, reading: ReadOptions, out: Output, **asked: Any
+) -> None:
+    """Divisors and coefficients by age, from a life table."""
+    from jobs.conversion_table import conversion_table
+
+    if bool(asked["cohort"]) == bool(reading.year):
+        raise click.UsageError("Give the table's --year, or a --cohort to follow across the years.")
+    first = asked["from_age"] if asked["from_age"] is not None else 50 * bool(asked["cohort"])
+    if first > asked["to_age"]:
+        raise click.UsageError("--from-age is above --to-age.")
+    table, warnings = conversion_table(
+        file,
+        advance_rate,
+        asked["payments"],
+        reading,
+        cohorts=asked["cohort"],
+        ages=range(first, asked["to_age"] + 1),
+        hold_last=bool(asked["cohort_extension"]),
+    )
+    warn(warnings)
+    out.write(table)

@@ -1,0 +1,100 @@
+"""An import under way: what was asked, the faults found, and what would be recorded."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from decimal import Decimal
+from pathlib import Path
+
+import polars as pl
+
+from jobs.intake.faults import faults_where
+from jobs.intake.reading import Column, LifeTables, Reading, ReadOptions, read_table
+from ledger.book import Book
+from ledger.store.entries import EventRow, NewSegment
+
+CORRECT = "if the file is right, add --correct --reason TEXT"
+SCHEME = Column("scheme", "id", required=False)
+
+
+@dataclass
+class Batch:
+    book: Book
+    paths: Sequence[str | Path]
+    options: ReadOptions
+    correct: bool
+    withdraw: bool
+
+    readings: list[Reading | LifeTables] = field(default_factory=list)
+    faults: list[pl.DataFrame] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)
+    total: Decimal | None = None  # the control sum of the files
+
+    added: int = 0
+    skipped: int = 0
+    corrected: int = 0
+    withdrawn: int = 0
+    events: list[EventRow] = field(default_factory=list)
+    segments: list[NewSegment] = field(default_factory=list)
+    details: pl.DataFrame | None = None  # names and addresses, which stay outside the journal
+
+    def read(self, columns: Sequence[Column], *, strict: bool = False) -> pl.DataFrame:
+        """The rows of all the files, each with its `file` and `row`."""
+        readings = [read_table(path, columns, self.options, strict=strict) for path in self.paths]
+        names = pl.Enum(list(dict.fromkeys(reading.name for reading in readings)))
+        self.readings += readings
+        self.faults += [reading.faults for reading in readings]
+        return pl.concat(one.frame.with_columns(file=pl.lit(one.name, names)) for one in readings)
+
+    def fault(
+        self,
+        rows: pl.DataFrame,
+        condition: pl.Expr,
+        column: str,
+        value: pl.Expr,
+        problem: str,
+        remedy: str,
+    ) -> None:
+        self.faults.append(
+            faults_where(
+                rows, condition, column=column, value=value, problem=problem, remedy=remedy
+            )
+        )
+
+    def warn(self, rows: pl.DataFrame, condition: pl.Expr, warning: str) -> None:
+        found = rows.lazy().filter(condition).select("file", "row").collect()
+        if found.height:
+            file, row = found.row(0)
+            more = f" and {found.height - 1:,} more" if found.height > 1 else ""
+            self.warnings.append(f"{file}, row {row}{more}: {warning}")
+
+    @property
+    def is_sound(self) -> bool:
+        return not any(faults.height for faults in self.faults)
+
+    def with_schemes(self, rows: pl.DataFrame) -> pl.DataFrame:
+        """`scheme` as one of the ledger's, null where it is not. A lone scheme goes unsaid."""
+        names, scheme = list(self.book.schemes), pl.col("scheme")
+        remedy = f"give one of the ledger's schemes: {', '.join(names)}"
+        if len(names) == 1 and rows["scheme"].null_count() == rows.height:
+            return rows.with_columns(scheme=pl.lit(names[0], pl.Enum(names)))
+        if len(names) == 1:
+            rows = rows.with_columns(scheme.fill_null(names[0]))
+        self.fault(rows, scheme.is_null(), "scheme", pl.lit(""), "no scheme is given", remedy)
+        self.fault(rows, ~scheme.is_in(names), "scheme", scheme, "unknown scheme", remedy)
+        return rows.with_columns(scheme.cast(pl.Enum(names), strict=False))
+
+    def refuse_duplicates(self, rows: pl.DataFrame, identity: list[str], shown: pl.Expr) -> None:
+        # Equal hashes are cheap to look for, and almost always there are none.
+        if rows.select(identity).hash_rows().n_unique() == rows.height:
+            return
+        first = pl.format("{} row {}", pl.col("file").cast(pl.String), "row").first().over(identity)
+        twice = rows.filter(pl.len().over(identity) > 1).with_columns(first=first)
+        said = [{"key": "member"}.get(name, name) for name in identity]
+        self.fault(
+            twice,
+            pl.int_range(pl.len()).over(identity) > 0,
+            "",
+            pl.format("{}, as on {}", shown, "first"),
+            f"duplicate: the same {', '.join(said)} twice",
+            "keep one row" + (", with the amounts added up" if "employer" in identity else ""),
+        )

@@ -1,0 +1,82 @@
+"""`import parameters`: values given for a year, which override its rules."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from typing import Any
+
+import polars as pl
+
+from jobs.intake.amounts import check_year
+from jobs.intake.batch import CORRECT, SCHEME, Batch
+from jobs.intake.faults import FAULT_SCHEMA
+from jobs.intake.reading import Column
+from ledger import events
+from ledger.book import event_row
+from ledger.dates import year_end
+from ledger.money import rounded
+from ledger.schemes.values import VALUES, out_of_range
+
+COLUMNS = [
+    Column("year", "integer"),
+    SCHEME,
+    Column("source", "text", required=False),
+    *(Column(name, "decimal", False, percent=one.style != "money") for name, one in VALUES.items()),
+]
+YEAR = pl.col("year")
+
+
+def prepare(batch: Batch) -> None:
+    rows = batch.with_schemes(batch.read(COLUMNS, strict=True))
+    remedy = "the values in force before it belong in the scheme file"
+    check_year(batch, rows, "year", YEAR, remedy)
+    rows = rows.drop_nulls(["year", "scheme"])
+    cells = rows.unpivot(
+        list(VALUES), index=["file", "row", "scheme", "year"], variable_name="name"
+    )
+    shown = pl.format("{} for {}", "name", YEAR)
+    batch.refuse_duplicates(cells.drop_nulls("value"), ["scheme", "year", "name"], shown)
+
+    faults: list[tuple[Any, ...]] = []
+    for row in rows.filter(YEAR.is_between(batch.book.first_year, 9998)).iter_rows(named=True):
+        if values := dict(_changes(batch, row, faults)):
+            given = events.ParametersGiven(
+                scheme=row["scheme"], year=row["year"], values=values, source=row["source"]
+            )
+            batch.events.append(event_row(given, year_end(row["year"])))
+    batch.faults.append(pl.DataFrame(faults, FAULT_SCHEMA, orient="row"))
+
+
+def _changes(
+    batch: Batch, row: dict[str, Any], faults: list[tuple[Any, ...]]
+) -> Iterator[tuple[str, Decimal | None]]:
+    book, scheme, year = batch.book, row["scheme"], row["year"]
+    recorded = book.given.get((scheme, year), {})
+    published = book.values(scheme, year) if year in book.closes else {}
+    accepted = book.schemes[scheme].accepted_values()
+    for name in (name for name in VALUES if row[name] is not None):
+        value, old = rounded(Decimal(row[name]), VALUES[name].places), recorded.get(name)
+        if (old is None) if batch.withdraw else value in (old, published.get(name)):
+            batch.skipped += 1
+            continue
+        shown, fault = f"{row[name]} for {year}", None
+        if name not in accepted:
+            fault = f"does not apply to {scheme}", f"it takes: {', '.join(sorted(accepted))}"
+        elif not batch.withdraw and (problem := out_of_range(name, Decimal(row[name]))):
+            problem, _, remedy = problem.partition(": ")
+            fault = problem, remedy or "check the value and its unit"
+        elif year in book.closes:
+            fault = "the year is closed", "what a close published never changes: remove the value"
+        elif old is not None and not (batch.correct or batch.withdraw):
+            shown, fault = (
+                f"{shown}, recorded as {old.normalize():f}",
+                ("differs from the record", CORRECT),
+            )
+        if fault:
+            faults.append((row["file"], row["row"], name, shown, *fault))
+        elif batch.withdraw:
+            batch.withdrawn += 1
+            yield name, None
+        else:
+            batch.added += old is None
+            batch.corrected += old is not None
+            yield name, value

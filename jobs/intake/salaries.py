@@ -1,0 +1,106 @@
+"""`import salaries`."""
+
+from decimal import Decimal
+
+import polars as pl
+
+from jobs.intake.amounts import check_amount, check_part, check_year, note_total
+from jobs.intake.batch import SCHEME, Batch
+from jobs.intake.changes import MEMBER, add_segments, compare, filed, with_keys
+from jobs.intake.reading import Column
+from jobs.intake.recorded import dates_of, standing
+from ledger.book import Book
+from ledger.facts import DEATHS, MEMBERS, SALARIES
+from ledger.money import WHOLE
+
+IDENTITY = ["key", "scheme", "year", "employer"]
+YEAR = pl.col("year")
+
+
+def prepare(batch: Batch) -> None:
+    columns = [
+        Column("member_id", "id"),
+        SCHEME,
+        Column("year", "integer"),
+        Column("salary", "money", not batch.withdraw, 2),
+        Column("employer", "id", required=False),
+        Column("fraction", "fixed", False, 6, percent=True),
+    ]
+    rows = batch.with_schemes(with_keys(batch, batch.read(columns)))
+    note_total(batch, rows["salary"])
+    if not batch.withdraw:
+        check_amount(batch, rows, "salary", 10**8)
+        check_part(batch, rows, "fraction", zero=True)
+        check_year(batch, rows, "year", YEAR, "give earlier rights with `import opening`")
+    rows = rows.with_columns(
+        pl.col("employer").fill_null(""),
+        salary_cents="salary",
+        fraction_millionths=pl.col("fraction").fill_null(WHOLE),
+    )
+    rows = filed(batch, rows, SALARIES, IDENTITY, YEAR)
+    recorded = standing(batch.book, SALARIES, rows["key"], set(rows["year"].unique()))
+    fresh, reversed_rows = compare(batch, SALARIES, rows, recorded, IDENTITY)
+    _check_lives(batch, fresh)
+    _warn_of_units(batch, fresh)
+    _warn_of_other_employers(batch, fresh, recorded)
+    add_segments(batch, SALARIES, fresh, reversed_rows)
+
+
+def _check_lives(batch: Batch, rows: pl.DataFrame) -> None:
+    born, died = pl.col("born"), pl.col("died")
+    rows = rows.with_columns(
+        dates_of(batch.book, MEMBERS, rows["key"], "born"),
+        dates_of(batch.book, DEATHS, rows["key"], "died"),
+    ).with_columns(age=YEAR - born.dt.year())
+    value = pl.format("{}, and {} was born on {}", YEAR, MEMBER, born)
+    remedy = "check the member and the year, or correct the birth date"
+    batch.fault(rows, pl.col("age") < 0, "year", value, "salary before birth", remedy)
+    value = pl.format("{}, and {} died on {}", YEAR, MEMBER, died)
+    remedy = "check the member and the year, or correct or withdraw the death"
+    batch.fault(rows, died.dt.year() < YEAR, "year", value, "salary after death", remedy)
+    batch.warn(rows, pl.col("age").is_between(0, 13), "a salary before the age of 14")
+
+
+def _warn_of_units(batch: Batch, rows: pl.DataFrame) -> None:
+    full_time = pl.col("salary_cents") / pl.col("fraction_millionths") * (WHOLE / 100)
+    typical = (
+        rows.lazy()
+        .filter(pl.col("salary_cents") > 0, pl.col("fraction_millionths") > 0)
+        .group_by("file", "scheme", "year")
+        .agg(full_time.median())
+        .sort("file", "scheme", "year")
+    )
+    warned = set()
+    for file, scheme, year, median in typical.collect().iter_rows():
+        usual = _usual_salary(batch.book, scheme, year)
+        if usual and not 1 / 6 < median / float(usual) < 30 and (file, scheme) not in warned:
+            warned.add((file, scheme))
+            guess = "monthly" if median < usual else "to be in cents"
+            batch.warnings.append(
+                f"{file}: the salaries of {year} in {scheme} look {guess}. Their median for a full "
+                f"year is {median:,.0f}, where about {usual:,.0f} is usual. Give yearly amounts."
+            )
+
+
+def _usual_salary(book: Book, scheme: str, year: int) -> Decimal | None:
+    given = book.given.get((scheme, year), {})
+    last = min(year, book.open_year) - 1
+    if "reference_salary" in given:
+        return given["reference_salary"]
+    if last in book.closes and (seen := book.closes[last].observed[scheme]).years_worked:
+        return seen.wage_bill / seen.years_worked
+    opening = book.schemes[scheme].opening_values()
+    return opening.get("reference_salary") or (given.get("ceiling", Decimal(0)) * 3 / 4)
+
+
+def _warn_of_other_employers(batch: Batch, fresh: pl.DataFrame, recorded: pl.DataFrame) -> None:
+    """The same pay under another employer's name is added to it, which is rarely what is meant."""
+    if recorded.is_empty():
+        return
+    same_pay = ["key", "scheme", "year", "salary_cents", "fraction_millionths"]
+    other = recorded.select(*same_pay, other="employer")
+    batch.warn(
+        fresh.join(other, on=same_pay, maintain_order="left"),
+        pl.col("employer") != pl.col("other"),
+        "the same salary is recorded under another employer, and the two will be added up",
+    )

@@ -1,0 +1,24 @@
+"""Progress bars for long work, on standard error, when it is a terminal."""
+
+import sys
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
+
+T = TypeVar("T")
+_showing = False
+
+
+def tracked(items: Iterable[T], total: int, what: str) -> Iterator[T]:
+    """`items`, unchanged. Work inside work that has a bar gets none of its own."""
+    global _showing
+    if _showing or total < 2 or not sys.stderr.isatty():
+        yield from items
+        return
+    from rich.console import Console
+    from rich.progress import track
+
+    _showing = True
+    try:
+        yield from track(items, what, total, console=Console(stderr=True), transient=True)
+    finally:
+        _showing = False

@@ -1,0 +1,1 @@
+"""Tables drawn from the ledger. Nothing here writes to it."""

@@ -1,0 +1,83 @@
+"""`accounts`: every account on a day."""
+
+from datetime import date
+
+import numpy as np
+import polars as pl
+
+from jobs.progress import tracked
+from ledger.book import Book
+from ledger.columns import decimals
+from ledger.facts import RANGE
+from ledger.fold.accounts import STATUSES, Accounts
+from ledger.members import directory
+from ledger.ranges import each
+from ledger.replay import accounts_on, last_close_by
+
+_SCHEMA = {
+    "key": pl.UInt32,
+    "member_id": pl.String,
+    "scheme": pl.UInt8,
+    "status": pl.UInt8,
+    "balance": pl.Int64,
+    "pension": pl.Int64,
+    "career": pl.Int64,
+}
+
+
+def balance_places(book: Book) -> int:
+    """A column has one number of decimals, so the finest scheme sets it."""
+    return max(scheme.places for scheme in book.schemes.values())
+
+
+def account_rows(book: Book, key_range: int, accounts: Accounts) -> pl.DataFrame:
+    """The opened accounts of a key range in integers; scheme and status are positions."""
+    ids, parts = directory(book, key_range)["member_id"], [pl.DataFrame(schema=_SCHEMA)]
+    for position, (name, held) in enumerate(accounts.schemes.items()):
+        slots = np.flatnonzero(held.opened)
+        columns = {
+            "key": key_range * RANGE + slots,
+            "member_id": ids.gather(slots),
+            "scheme": np.full(len(slots), position),
+            "status": accounts.status(name)[slots],
+            "balance": held.balance[slots],
+            "pension": held.pension[slots],
+            "career": accounts.career[slots],
+        }
+        parts.append(pl.DataFrame(columns).cast(_SCHEMA))  # type: ignore[arg-type]
+    return pl.concat(parts)
+
+
+def rows_on(book: Book, day: date) -> pl.DataFrame:
+    last_close_by(book, day)  # refuses a day before the ledger, even if it has no member
+    parts = each(lambda key: account_rows(book, key, accounts_on(book, key, day)), book.key_ranges)
+    return pl.concat(
+        [pl.DataFrame(schema=_SCHEMA), *tracked(parts, len(book.key_ranges), "Replaying")]
+    )
+
+
+def named(positions: str, names: list[str]) -> pl.Expr:
+    return pl.lit(pl.Series(names)).gather(pl.col(positions)).alias(positions)
+
+
+def balances(book: Book, amounts: pl.Expr) -> pl.Expr:
+    """`amounts` as decimals, each in the unit of the scheme whose position is in `scheme`."""
+    places = balance_places(book)
+    steps = pl.Series([10 ** (places - scheme.places) for scheme in book.schemes.values()])
+    scaled = amounts.cast(pl.Int128) * pl.lit(steps).gather(pl.col("scheme"))
+    return decimals(amounts if steps.max() == 1 else scaled, places)
+
+
+def accounts(book: Book, day: date) -> pl.DataFrame:
+    return (
+        rows_on(book, day)
+        .sort("member_id", "scheme")
+        .select(
+            "member_id",
+            named("scheme", list(book.schemes)),
+            named("status", list(STATUSES)),
+            balance=balances(book, pl.col("balance")),
+            pension=decimals(pl.col("pension"), 2),
+            career_years=decimals(pl.col("career"), 6),
+        )
+    )

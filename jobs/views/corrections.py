@@ -1,0 +1,50 @@
+"""`corrections`: what each correction did to the accounts, with arrears and overpayments."""
+
+import polars as pl
+
+from jobs.views.accounts import balances, named
+from ledger import restatements
+from ledger.book import Book
+from ledger.columns import decimals
+from ledger.facts import RESTATED
+from ledger.members import directory
+
+_FIGURES = ("balance", "balance_change", "pension", "pension_change", "arrears")
+_SCHEMA = dict.fromkeys(("entry", "year", "scheme", *_FIGURES), pl.Int64) | {"member_id": pl.String}
+
+
+def corrections(book: Book, since: int = 1) -> pl.DataFrame:
+    """A row for each account that an entry from `since` on changed, as at the close before it."""
+    parts = [pl.DataFrame(schema=_SCHEMA)]
+    for key_range in book.key_ranges:
+        segments = [one for one in book.segments(RESTATED, key_range) if one.entry >= since]
+        if not segments:
+            continue
+        rows = restatements.decode(book, segments)
+        ids = directory(book, key_range)["member_id"].gather(rows.columns["slot"])
+        for position, name in enumerate(book.schemes):
+            columns = {"entry": rows.entries(), "year": rows.years(), "scheme": position}
+            columns |= {figure: rows.columns[f"{name}.{figure}"] for figure in _FIGURES}
+            part = pl.DataFrame({**columns, "member_id": ids}).cast(_SCHEMA)  # type: ignore[arg-type]
+            changes = pl.col("balance_change", "pension_change", "arrears")
+            parts.append(part.filter(pl.any_horizontal(changes != 0)))
+
+    balance, pension, arrears = pl.col("balance"), pl.col("pension"), pl.col("arrears")
+    return (
+        pl.concat(parts)
+        .sort("entry", "member_id", "scheme")
+        .select(
+            "entry",
+            "member_id",
+            named("scheme", list(book.schemes)),
+            at_close="year",
+            balance_before=balances(book, balance - pl.col("balance_change")),
+            balance=balances(book, balance),
+            balance_change=balances(book, pl.col("balance_change")),
+            pension_before=decimals(pension - pl.col("pension_change"), 2),
+            pension=decimals(pension, 2),
+            pension_change=decimals(pl.col("pension_change"), 2),
+            arrears=decimals(arrears.clip(lower_bound=0), 2),
+            overpayment=decimals((-arrears).clip(lower_bound=0), 2),
+        )
+    )

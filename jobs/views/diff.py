@@ -1,0 +1,94 @@
+"""`diff`: which accounts differ between two points of view, and through which entries."""
+
+from collections.abc import Iterator
+from datetime import date
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from jobs.views.accounts import balances, named, rows_on
+from ledger import facts, rows
+from ledger.book import Book
+from ledger.columns import decimals
+from ledger.dates import day_number, year_end
+from ledger.fold.accounts import STATUSES
+from ledger.money import Flags, Ints
+from ledger.replay import last_close_by
+
+FIGURES = ("status", "balance", "pension", "career")
+
+
+class Viewpoint(NamedTuple):
+    book: Book
+    day: date
+
+    def counts(self, table: rows.Rows) -> Flags:
+        """Which of the rows are both known and in effect."""
+        known: Flags = table.entries() <= self.book.head.number
+        if "date" in table.columns:
+            return known & (table.columns["date"] <= day_number(self.day))
+        return known & (table.years() <= last_close_by(self.book, self.day))
+
+    def closes(self) -> set[int]:
+        return {one.entry for year, one in self.book.closes.items() if year_end(year) <= self.day}
+
+
+def diff(before: Viewpoint, after: Viewpoint) -> pl.DataFrame:
+    book = max(before.book, after.book, key=lambda one: one.head.number)
+    both = rows_on(*before).join(
+        rows_on(*after), on=["key", "member_id", "scheme"], how="full", coalesce=True, suffix="_to"
+    )
+    differs = pl.any_horizontal(pl.col(name).ne_missing(pl.col(f"{name}_to")) for name in FIGURES)
+    changed = both.filter(differs).with_columns(pl.col("^(balance|pension|career).*$").fill_null(0))
+
+    keys = changed["key"].unique().sort().to_numpy().astype(np.int64)
+    causes = pl.concat(
+        [pl.DataFrame(schema={"key": pl.UInt32, "entry": pl.Int64})]
+        + [
+            pl.DataFrame({"key": owners.astype(np.uint32), "entry": entries})
+            for owners, entries in _causes(book, keys, before, after)
+        ]
+    )
+    closes = pl.lit(sorted(before.closes() ^ after.closes()), pl.List(pl.Int64))
+    entries = pl.concat_list(pl.col("entry").fill_null([]), closes).list.unique().list.sort()
+
+    def change(name: str) -> pl.Expr:
+        return pl.col(f"{name}_to") - pl.col(name)
+
+    return (
+        changed.join(causes.group_by("key").agg("entry"), on="key", how="left")
+        .sort("member_id", "scheme")
+        .select(
+            "member_id",
+            named("scheme", list(book.schemes)),
+            status_from=named("status", list(STATUSES)),
+            status_to=named("status_to", list(STATUSES)),
+            balance_from=balances(book, pl.col("balance")),
+            balance_to=balances(book, pl.col("balance_to")),
+            balance_change=balances(book, change("balance")),
+            pension_from=decimals(pl.col("pension"), 2),
+            pension_to=decimals(pl.col("pension_to"), 2),
+            pension_change=decimals(change("pension"), 2),
+            career_change=decimals(change("career"), 6),
+            entries=entries.cast(pl.List(pl.String)).list.join(" "),
+        )
+    )
+
+
+def _causes(book: Book, keys: Ints, *views: Viewpoint) -> Iterator[tuple[Ints, Ints]]:
+    """The keys and entries of the member events that count from one point of view only."""
+    shared = min(view.book.head.number for view in views)
+    years = range(min(view.day.year for view in views), max(view.day.year for view in views) + 1)
+    for key_range in np.unique(keys // facts.RANGE).tolist():
+        for fact in facts.FACTS:
+            segments = [
+                one
+                for one in book.segments(fact.name, key_range)
+                if one.name != facts.MEMBERS.name and (one.entry > shared or one.year in years)
+            ]
+            table = rows.load(book, segments, ["date"] if "date" in fact.columns else [])
+            owners = table.columns["slot"] + key_range * facts.RANGE
+            first, second = (view.counts(table) for view in views)
+            relevant = (first != second) & np.isin(owners, keys)
+            yield owners[relevant], table.entries()[relevant]

@@ -1,0 +1,69 @@
+"""`log`: the journal's entries, or the events in them."""
+
+from collections import Counter
+from collections.abc import Iterator
+from datetime import date
+
+import polars as pl
+
+from ledger import events, facts
+from ledger.book import Book, events_of
+from ledger.columns import frame_of
+from ledger.store.entries import Entry
+
+ENTRY_COLUMNS = ("entry", "recorded_at", "operator", "action", "events", "reason", "source")
+
+
+def log(book: Book, as_of: date | None = None) -> pl.DataFrame:
+    """With `as_of`, only the entries with an event of that day's year or earlier."""
+    rows = []
+    for entry in book.entries:
+        if as_of and not any(
+            effective <= as_of.isoformat() for _, effective, _, _ in _listed(entry)
+        ):
+            continue
+        sources = entry.source_files
+        values = [entry.number, entry.recorded_at, entry.operator, entry.action, _summary(entry)]
+        values += [entry.reason or None, ", ".join(source.name for source in sources) or None]
+        rows.append(dict(zip(ENTRY_COLUMNS, values, strict=True)))
+        rows[-1]["source_sha256"] = " ".join(source.sha256 for source in sources) or None
+        rows[-1]["hash"] = entry.hash
+    return frame_of(rows, [*ENTRY_COLUMNS, "source_sha256", "hash"])
+
+
+def event_log(book: Book, as_of: date | None = None) -> pl.DataFrame:
+    """A row for each scheme event, with its JSON, and for each year's batch of member events."""
+    names = ("entry", "event", "effective", "count", "content")
+    rows = [
+        dict(zip(names, (entry.number, *listed), strict=True))
+        for entry in book.entries
+        for listed in _listed(entry)
+        if not as_of or listed[1] <= as_of.isoformat()
+    ]
+    return frame_of(rows, names)
+
+
+def _listed(entry: Entry) -> Iterator[tuple[str, str, int, str]]:
+    for row in entry.events:
+        yield row.name, row.effective_date, 1, row.body
+    counts: Counter[tuple[str, int, str]] = Counter()
+    for segment in entry.segments:
+        counts[segment.name, segment.year, segment.scheme] += segment.row_count
+    for (name, year, scheme), count in counts.items():
+        yield name, "" if year == facts.TIMELESS else str(year), count, scheme
+
+
+def _summary(entry: Entry) -> str:
+    rates = [event for event in events_of(entry) if isinstance(event, events.RateSet)]
+    several = len({event.scheme for event in rates}) > 1
+    parts = [
+        f"{event.event_name} {event.rate:f}" + (f" ({event.scheme})" if several else "")
+        for event in rates
+    ]
+    counts: Counter[str] = Counter()
+    for name, _, count, _ in _listed(entry):
+        counts[name] += count
+    for event in rates:
+        del counts[event.event_name]
+    parts += [name if count == 1 else f"{name} × {count:,}" for name, count in counts.items()]
+    return "; ".join(parts)

@@ -1,0 +1,28 @@
+"""Integer columns of minor units as exact decimal columns."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+from typing import Any
+
+import polars as pl
+
+from ledger.money import decimal
+
+
+def decimals(column: pl.Expr, places: int) -> pl.Expr:
+    """`column` counts 10**-places, so this product is exact."""
+    kind = pl.Decimal(38, places)
+    return column.cast(kind) * pl.lit(decimal(1, places), kind)
+
+
+def frame_of(rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> pl.DataFrame:
+    """A small table. A column of Decimals takes the scale of its longest, so no digit is lost."""
+    columns = []
+    for name in names:
+        values = [row.get(name) for row in rows]
+        places = [-int(one.as_tuple().exponent) for one in values if isinstance(one, Decimal)]
+        kind: pl.DataType | None = pl.Decimal(38, max(0, *places)) if places else None
+        if all(one is None for one in values):
+            kind = pl.String()
+        columns.append(pl.Series(name, values, kind))
+    return pl.DataFrame(columns)

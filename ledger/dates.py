@@ -1,0 +1,54 @@
+"""Dates and ages as integers, so that whole columns of them can be compared."""
+
+from datetime import date
+from decimal import Decimal
+from fractions import Fraction
+
+import numpy as np
+
+from ledger.money import WHOLE, Exact, Ints, units
+
+TICKS = 12 * WHOLE  # to a year: months and millionths of a year are both whole in this unit
+OLDEST = 130  # tables by age stop here
+_EPOCH = date(1970, 1, 1).toordinal()
+
+
+def day_number(day: date) -> int:
+    """Days since 1970, as Parquet counts them."""
+    return day.toordinal() - _EPOCH
+
+
+def day_of(number: int) -> date:
+    return date.fromordinal(int(number) + _EPOCH)
+
+
+def year_end(year: int) -> date:
+    return date(year, 12, 31)
+
+
+def month_numbers(days: Ints) -> Ints:
+    """12 × year + the month, counted from 0."""
+    return days.astype("datetime64[D]").astype("datetime64[M]").astype(np.int64) + 1970 * 12
+
+
+def first_whole_months(days: Ints) -> Ints:
+    """The month that starts on each day, or else the next one."""
+    return month_numbers(days - 1) + 1
+
+
+def ticks(years: Exact) -> int:
+    return units(Fraction(years) * TICKS, 0)
+
+
+def months(years: Exact) -> int:
+    return units(Fraction(years) * 12, 0)
+
+
+def exact_years(years: Decimal) -> Fraction:
+    """A recorded length, with 43.083333333 read as the 43 years and 1 month that it stands for."""
+    return Fraction(ticks(years), TICKS)
+
+
+def age_text(age_months: int) -> str:
+    years, rest = divmod(int(age_months), 12)
+    return f"{years}y {rest}m" if rest else f"{years}y"

@@ -1,0 +1,116 @@
+"""The state of a set of members' accounts, one array for each attribute, one slot a member."""
+
+import hashlib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from ledger.money import WHOLE, Flags, Ints
+from ledger.schemes.base import Memory, Scheme
+
+Schemes = Mapping[str, Scheme]
+Columns = Mapping[str, NDArray[Any]]
+STATUSES = ("active", "partial", "retired", "deceased")
+EMPTY_DIGEST = hashlib.sha256().hexdigest()
+
+
+@dataclass(frozen=True)
+class Holdings:
+    """The members' accounts in one scheme."""
+
+    opened: Flags
+    share: Ints  # the part drawn, in millionths
+    balance: Ints  # in the scheme's minor unit
+    pension: Ints  # cents a year
+    memory: Memory
+
+
+@dataclass(frozen=True)
+class Accounts:
+    """Arrays are shared between states, so nothing ever writes into one."""
+
+    career: Ints  # millionths of a year, over all schemes
+    dead: Flags
+    schemes: Mapping[str, Holdings]
+
+    def __len__(self) -> int:
+        return len(self.career)
+
+    def status(self, scheme: str) -> Ints:
+        """Each account's position in `STATUSES`."""
+        held = self.schemes[scheme]
+        drawing = (held.share > 0) | (held.pension > 0)
+        return np.select([self.dead, held.share == WHOLE, drawing], [3, 2, 1], 0)
+
+    def columns(self) -> dict[str, NDArray[Any]]:
+        """Every array by its stored name, in the order of `layout`."""
+        columns: dict[str, NDArray[Any]] = {"career": self.career, "dead": self.dead}
+        for name, held in self.schemes.items():
+            columns[f"{name}.opened"] = held.opened
+            columns[f"{name}.share"] = held.share
+            columns[f"{name}.balance"] = held.balance
+            columns[f"{name}.pension"] = held.pension
+            columns |= {f"{name}.{key}": values for key, values in held.memory.items()}
+        return columns
+
+    def extent(self) -> int:
+        """The number of slots up to the last one that holds anything."""
+        used = self.dead
+        for held in self.schemes.values():
+            used = used | held.opened
+        return used.tobytes().rfind(1) + 1
+
+    def digest(self) -> str:
+        """SHA-256 of the columns in the order of `layout`, cut at `extent`, little-endian."""
+        digest, extent = hashlib.sha256(), self.extent()
+        for values in self.columns().values():
+            digest.update(values[:extent].astype(values.dtype.newbyteorder("<"), copy=False).data)
+        return digest.hexdigest()
+
+
+def layout(schemes: Schemes) -> dict[str, type[np.generic]]:
+    """The stored columns and their types. The seal depends on both, and on their order."""
+    types: dict[str, type[np.generic]] = {"career": np.int32, "dead": np.bool_}
+    for name, scheme in schemes.items():
+        types[f"{name}.opened"] = np.bool_
+        types[f"{name}.share"] = np.int32
+        for column in ("balance", "pension", *scheme.memory_columns):
+            types[f"{name}.{column}"] = np.int64
+    return types
+
+
+def accounts_from(schemes: Schemes, columns: Columns, size: int) -> Accounts:
+    """Accounts of `size` slots. Columns that are short or absent are filled with zeros."""
+    whole = {}
+    for name, kind in layout(schemes).items():
+        whole[name] = np.zeros(size, kind)
+        if name in columns:
+            whole[name][: len(columns[name])] = columns[name]
+    return _assemble(schemes, whole)
+
+
+def overwritten(schemes: Schemes, accounts: Accounts, slots: Ints, columns: Columns) -> Accounts:
+    """`accounts`, with the rows of `columns` in `slots`."""
+    if not len(slots):
+        return accounts
+    copies = {name: values.copy() for name, values in accounts.columns().items()}
+    for name, values in copies.items():
+        values[slots] = columns[name]
+    return _assemble(schemes, copies)
+
+
+def _assemble(schemes: Schemes, columns: Columns) -> Accounts:
+    holdings = {
+        name: Holdings(
+            opened=columns[f"{name}.opened"],
+            share=columns[f"{name}.share"],
+            balance=columns[f"{name}.balance"],
+            pension=columns[f"{name}.pension"],
+            memory={key: columns[f"{name}.{key}"] for key in scheme.memory_columns},
+        )
+        for name, scheme in schemes.items()
+    }
+    return Accounts(columns["career"], columns["dead"], holdings)

@@ -1,0 +1,89 @@
+"""What the fold is told about the members, by slot, with corrections already netted out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from ledger.dates import OLDEST, first_whole_months, month_numbers
+from ledger.money import Ints, sum_by
+
+
+@dataclass(frozen=True)
+class Members:
+    keys: Ints
+    born: Ints  # day numbers
+
+    @cached_property
+    def _months(self) -> tuple[Ints, Ints]:
+        # The calendar is slow, and members far outnumber days of birth.
+        first, last = int(self.born.min(initial=0)), int(self.born.max(initial=0))
+        if last - first > len(self.born):
+            return month_numbers(self.born), first_whole_months(self.born)
+        days, index = np.arange(first, last + 1), self.born - first
+        return month_numbers(days)[index], first_whole_months(days)[index]
+
+    @cached_property
+    def birth_year(self) -> Ints:
+        return self._months[0] // 12
+
+    @property
+    def first_month(self) -> Ints:
+        """On the first of month m, a member has completed m − `first_month` months."""
+        return self._months[1]
+
+    def age(self, year: int) -> Ints:
+        """The age reached in `year`, as an index into a table by age."""
+        return (year - self.birth_year).clip(0, OLDEST)
+
+    def age_months(self, year: int) -> Ints:
+        """Completed months on the 1 January after `year`."""
+        return 12 * (year + 1) - self.first_month
+
+    def by_age(self, year: int, amounts: Ints) -> Ints:
+        return sum_by(self.age(year), amounts, OLDEST + 1)
+
+
+class Opening(NamedTuple):
+    """Opening rights in one scheme. `recorded` is 1 for the members who have them."""
+
+    recorded: Ints
+    balance: Ints
+    pension: Ints
+    career: Ints
+    share: Ints
+
+
+class Earnings(NamedTuple):
+    """A year's salaries in one scheme, added over employers."""
+
+    salary: Ints
+    fraction: Ints
+
+
+class Retirements(NamedTuple):
+    """Sorted by slot, then by date."""
+
+    slots: Ints
+    month: Ints  # the pension's first
+    share: Ints
+
+
+class Deaths(NamedTuple):
+    slots: Ints
+    day: Ints
+
+
+@dataclass(frozen=True)
+class YearFacts:
+    year: int
+    earnings: Mapping[str, Earnings]
+    retirements: Mapping[str, Retirements]
+    deaths: Deaths
+
+
+def ranks(sorted_slots: Ints) -> Ints:
+    """0 for a slot's first row, 1 for its second, and so on."""
+    return np.arange(len(sorted_slots)) - np.searchsorted(sorted_slots, sorted_slots)

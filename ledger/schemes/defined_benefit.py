@@ -1,0 +1,174 @@
+"""Defined benefit: pension = full rate × reference salary × career ÷ N*, up to the full rate.
+
+The balance is the pension accrued so far. Each account remembers:
+
+- `service`: the years worked in this scheme on the ledger, in millionths;
+- `prior`: the career that came with its opening rights, which counts toward the full rate;
+- `carried`: opening rights less all that has been converted, revalued;
+- `salary_k` and `fraction_k`: the revalued salaries that make the reference, and the part of a
+  year that each paid for. A whole-career reference needs one such pair, holding the sums.
+"""
+
+from fractions import Fraction
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ledger.dates import TICKS, exact_years, ticks
+from ledger.money import WHOLE, Ints, bounded, decimal, mul_div, mul_div_twice, rounded, times
+from ledger.records import Number
+from ledger.schemes.base import Accrual, Line, Memory, Scheme, YearEnd
+from ledger.schemes.decision import Decision, reference_salary
+from ledger.schemes.values import Values
+from ledger.schemes.working import Working, money, number, percent, working
+
+Index = Literal["prices", "wages"]
+FOLLOWS = {"prices": "inflation", "wages": "wage_growth"}
+GAMMA, CAREER = "revaluation_rate", "reference_career"
+
+
+class DefinedBenefit(Scheme):
+    unit = "pension"
+    kind: Literal["defined-benefit"]
+    full_rate: Number
+    reference_career: Number
+    reference: Literal["whole-career", "best-years", "last-years"] = "whole-career"
+    reference_years: Annotated[int, Field(ge=1, le=60)] | None = None
+    revaluation: Index = "prices"
+    indexation: Index = "prices"
+    reference_salary: Number | None = None
+    contribution_rate: Number
+    steering: Literal["fixed", "defined-benefit"] = "fixed"
+
+    def contradictions(self) -> list[str]:
+        window, what = self.reference != "whole-career", 'reference = "best-years" or "last-years"'
+        return [
+            *self._only_with(window, what, "reference_years", needed=True),
+            *self._only_with(self._follows("wages"), '"wages" as an index', "reference_salary"),
+        ]
+
+    def _follows(self, index: Index) -> bool:
+        return index in (self.revaluation, self.indexation)
+
+    def _window(self, name: str) -> list[str]:
+        return [f"{name}_{slot}" for slot in range(self.reference_years or 1)]
+
+    @property
+    def memory_columns(self) -> tuple[str, ...]:
+        return ("service", "prior", "carried", *self._window("salary"), *self._window("fraction"))
+
+    def _own_values(self) -> set[str]:
+        names = {"full_rate", CAREER, "contribution_rate", GAMMA}
+        names |= {"reference_salary"} if self.reference_salary else set()
+        return names | {FOLLOWS[self.revaluation], FOLLOWS[self.indexation]}
+
+    def _needed_values(self, given: Values) -> list[str]:
+        rates = {GAMMA: self.revaluation, "indexation_rate": self.indexation}
+        needed = {FOLLOWS[index] for rate, index in rates.items() if rate not in given}
+        # With an opening reference salary, the ledger measures wage growth itself.
+        return sorted(needed - {"wage_growth"} if self.reference_salary else needed)
+
+    def _decide(self, decision: Decision) -> None:
+        situation = decision.situation
+        decision.stay("full_rate")
+        decision.stay(CAREER)
+        decision.take("inflation", "wage_growth")
+        if self.reference_salary:
+            growth = reference_salary(decision) / situation.last("reference_salary") - 1
+            decision.settle("wage_growth", "of the reference salary", lambda: growth)
+        decision.settle(GAMMA, self.revaluation, lambda: decision[FOLLOWS[self.revaluation]])
+        indexation = decision.settle(
+            "indexation_rate", self.indexation, lambda: decision[FOLLOWS[self.indexation]]
+        )
+        accrual = decision["full_rate"] / exact_years(decision.values[CAREER])
+        decision.set("acquisition_rate", accrual, "full rate ÷ N*")
+        if self.steering == "fixed" or not situation.observed.wage_bill:
+            decision.stay("contribution_rate")
+        else:
+            pensions = Fraction(situation.observed.pensions) * (1 + indexation)
+            cost = pensions / Fraction(situation.observed.wage_bill)
+            decision.settle("contribution_rate", "indexed pensions ÷ wage bill", lambda: cost)
+
+    def opening_memory(self, balance: Ints, career: Ints) -> Memory:
+        return {"carried": balance, "prior": career}
+
+    def memory_after_conversion(self, memory: Memory, slots: Ints, amount: Ints) -> Memory:
+        carried = memory["carried"].copy()
+        carried[slots] -= amount
+        return {**memory, "carried": carried}
+
+    def accrue(self, accounts: YearEnd, values: Values) -> Accrual:
+        memory, gamma = accounts.memory, values[GAMMA]
+        salaries = np.stack([memory[name] for name in self._window("salary")])
+        fractions = np.stack([memory[name] for name in self._window("fraction")])
+        salaries += times(salaries, gamma)
+        carried = memory["carried"]
+        carried = carried + np.sign(carried) * times(np.abs(carried), gamma)
+
+        before, _ = _accrued(salaries, fractions, memory["service"], memory["prior"], values)
+        # Someone fully retired has drawn it all, whatever rounding or a new rate says today.
+        carried = np.where(accounts.share == WHOLE, -before, carried)
+        revalued = np.maximum(carried + before, 0)
+
+        self._remember(salaries, fractions, accounts)
+        service = memory["service"] + accounts.fraction
+        after, detail = _accrued(salaries, fractions, service, memory["prior"], values)
+        kept = {"service": service, "prior": memory["prior"], "carried": carried}
+        kept |= zip(self._window("salary"), bounded(salaries), strict=True)
+        kept |= zip(self._window("fraction"), fractions, strict=True)
+        return Accrual(
+            revaluation=revalued - accounts.balance,
+            credit=np.maximum(carried + after, 0) - revalued,
+            memory=kept,
+            detail={**detail, "carried": carried},
+        )
+
+    def _remember(self, salaries: Ints, fractions: Ints, accounts: YearEnd) -> None:
+        """Put the year's salary among those that make the reference."""
+        if self.reference == "whole-career":
+            salaries[0] += accounts.counted
+            fractions[0] += accounts.fraction
+            return
+        who = np.flatnonzero(accounts.fraction)
+        if self.reference == "last-years":
+            salaries[1:, who], fractions[1:, who] = salaries[:-1, who], fractions[:-1, who]
+            slot = np.zeros_like(who)
+        else:
+            ranks = np.where(fractions[:, who] > 0, salaries[:, who], -1)  # empty places first
+            better = accounts.counted[who] > ranks.min(axis=0)
+            who, slot = who[better], ranks.argmin(axis=0)[better]
+        salaries[slot, who], fractions[slot, who] = accounts.counted[who], accounts.fraction[who]
+
+    def credit_working(self, line: Line, values: Values) -> Working:
+        total = working(
+            "{} × {} × {} ÷ {}",
+            percent(values["full_rate"]),
+            money(line.detail["reference"]),
+            number(rounded(Fraction(line.detail["career"], TICKS), 6)),
+            number(rounded(values[CAREER], 6)),
+        )
+        already = line.balance + line.revaluation - line.detail["carried"]
+        if line.credit + line.balance + line.revaluation == 0:
+            return working("{} − {}", money(0), money(line.balance + line.revaluation))
+        return total.then("− {}", money(already)) if already else total
+
+    def revaluation_working(self, line: Line, values: Values) -> Working:
+        usual = super().revaluation_working(line, values)
+        # Each past salary is rounded by itself, and the full rate or N* may have changed.
+        rest = decimal(line.revaluation) - rounded(decimal(line.balance) * values[GAMMA], 2)
+        if not rest:
+            return usual
+        return usual.then("+ {}" if rest > 0 else "− {}", money(int(abs(rest) * 100)))
+
+
+def _accrued(
+    salaries: Ints, fractions: Ints, service: Ints, prior: Ints, values: Values
+) -> tuple[Ints, Memory]:
+    """The formula's pension, with its reference salary (full-time, yearly) and career in ticks."""
+    full = ticks(values[CAREER])
+    career = np.minimum(12 * service, np.maximum(full - 12 * prior, 0))
+    paid, worked = salaries.sum(axis=0), np.maximum(fractions.sum(axis=0), 1)
+    rate = Fraction(values["full_rate"]) * WHOLE / full
+    pension = mul_div_twice(paid, career, worked, rate.numerator, rate.denominator)
+    return pension, {"reference": mul_div(paid, WHOLE, worked), "career": career}

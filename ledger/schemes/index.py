@@ -1,0 +1,57 @@
+"""The index that a notional account follows: smoothing, balancing and the floor."""
+
+from collections.abc import Sequence
+from decimal import Decimal
+from fractions import Fraction
+from math import prod
+
+from ledger.actuarial.life_table import precisely, settled
+from ledger.errors import Refusal
+from ledger.schemes.decision import Decision
+
+
+@precisely
+def geometric_mean(growth: Sequence[Decimal]) -> Fraction:
+    """The steady yearly factor that grows as much as the rates in `growth`."""
+    factor = prod((1 + rate for rate in growth), start=Decimal(1))
+    return Fraction(settled(factor ** (Decimal(1) / len(growth)), 30))
+
+
+def balance(decision: Decision, damping: Fraction, places: int) -> None:
+    """B(t) = min(I(t), B(t−1) × I(t) ÷ I(t−1) × b), Sweden's automatic balancing."""
+    situation, name = decision.situation, "applied_balance_ratio"
+    ratio = situation.last_balance_ratio
+    if name in situation.given:
+        decision.take(name)
+    elif ratio is None:
+        decision.set(name, 1, "no balance ratio from the last close", 4)
+    else:
+        rule = f"1 + {damping} × (last close's ratio − 1)"
+        decision.set(name, 1 + damping * (Fraction(ratio) - 1), rule, 4)
+    followed = situation.last("balance_index") * decision["index"] / situation.last("index")
+    level = min(decision["index"], followed * decision[name])
+    if decision.set("balance_index", level, "min(I, B(t−1) × I ÷ I(t−1) × b)", places) <= 0:
+        raise Refusal(
+            f"`{name}` for {situation.year}: the last close's ratio would wipe out every account "
+            "(`import parameters`)"
+        )
+
+
+def revalue(decision: Decision, target: str, guarantee: bool, places: int) -> None:
+    """γ takes the accounts to the `target` index, or leaves them level until it has recovered."""
+    situation, gamma = decision.situation, "revaluation_rate"
+    last, level = situation.last("credited_index"), decision[target]
+    if gamma in situation.given:
+        # A rate set by law stands in for the rule's: no later year takes the difference back.
+        decision.take(gamma)
+        if guarantee and decision[gamma] < 0:
+            raise Refusal(
+                f"a `{gamma}` for {situation.year} that is not negative, since the scheme has a "
+                "guarantee (`import parameters --correct`)"
+            )
+    elif guarantee and level < last:
+        decision.set(gamma, 0, "guarantee: level until the index has recovered")
+        level = last
+    else:
+        decision.set(gamma, level / last - 1, f"growth of the {target.replace('_', ' ')}")
+    decision.set("credited_index", level, "the level that accounts have reached", places)

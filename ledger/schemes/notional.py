@@ -1,0 +1,253 @@
+"""The notional account: the balance is capital, turned into a pension by a divisor (COR)."""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import BeforeValidator, Field
+
+from ledger.actuarial.annuities import EARLIEST_NORMAL, Annuities, Payments, divisors
+from ledger.actuarial.basis import Basis, Tables, published_basis
+from ledger.actuarial.life_table import cohort_table, period_table
+from ledger.dates import OLDEST, months
+from ledger.errors import Refusal
+from ledger.money import RATE, Ints, decimal, mul_div, mul_div_twice, rounded, times, units
+from ledger.records import Number
+from ledger.schemes import index as indices
+from ledger.schemes.base import (
+    Accrual,
+    Conversion,
+    Line,
+    Scheme,
+    SmallRate,
+    YearEnd,
+    counted_working,
+)
+from ledger.schemes.decision import Decision, Terms, reference_salary
+from ledger.schemes.values import VALUES, Values
+from ledger.schemes.working import Working, money, number, percent, sum_of, working
+
+GAMMA = "revaluation_rate"
+# The yearly figure whose growth each rule follows.
+BASES = {"average-wage": "reference_salary", "wage-bill": "wage_bill", "gdp": "gdp"}
+
+
+def _fraction_text(value: object) -> str:
+    """Lets a third be written exactly, as "1/3"."""
+    try:
+        if 0 < (fraction := Fraction(str(value))) <= 1:
+            return str(fraction)
+    except (ValueError, ZeroDivisionError):
+        pass
+    raise ValueError('must be above 0 and at most 1, such as 0.5 or "1/3"')
+
+
+class NotionalAccount(Scheme):
+    unit = "capital"
+    kind: Literal["notional"]
+    contribution_rate: Number
+
+    index_rule: Literal["average-wage", "wage-bill", "gdp", "given"]
+    index: Number = Decimal(100)
+    index_decimals: Annotated[int, Field(ge=0, le=12)] = 9
+    reference_salary: Number | None = None
+    wage_bill: Number | None = None
+    gdp: Number | None = None
+    smoothing_years: Annotated[int, Field(ge=1, le=20)] = 1
+    past_growth: tuple[Annotated[Number, Field(gt=Decimal("-0.9"), lt=1)], ...] = ()
+    revalue_credit: bool = True
+    guarantee: bool = False
+
+    balancing: bool = False
+    balance_index: Number | None = None
+    damping: Annotated[str, BeforeValidator(_fraction_text)] = "1"
+    scale_credits: bool = False
+
+    inheritance_gains: bool = False
+    fee_rate: Number = Decimal(0)
+
+    advance_rate: SmallRate = Decimal(0)
+    payments: Payments = "monthly"
+    divisor: Literal["period", "cohort", "table"] = "period"
+    cohort_extension: Literal["none", "last-table"] = "none"
+    indexation: Literal["index", "index-levels", "prices"] = "index"
+
+    def contradictions(self) -> list[str]:
+        problems = []
+        for rule, base in BASES.items():
+            what = f'index_rule = "{rule}"'
+            problems += self._only_with(self.index_rule == rule, what, base, needed=True)
+        computed = self.index_rule != "given"
+        if not computed and "index" not in self.model_fields_set:
+            problems.append('`index`, the opening level, is needed with index_rule = "given"')
+        return [
+            *problems,
+            *self._only_with(computed, "a computed index", "smoothing_years", "past_growth"),
+            *self._only_with(
+                self.balancing, "balancing = true", "balance_index", "damping", "scale_credits"
+            ),
+            *self._only_with(self.divisor == "cohort", 'divisor = "cohort"', "cohort_extension"),
+        ]
+
+    @property
+    def guaranteed(self) -> bool:
+        return self.guarantee
+
+    @property
+    def shares_inheritance(self) -> bool:
+        return self.inheritance_gains
+
+    @property
+    def conversion_measures(self) -> tuple[str, ...]:
+        return ("divisor", "coefficient")
+
+    def opening_values(self) -> dict[str, Decimal]:
+        level = rounded(self.balance_index or self.index, self.index_decimals)
+        index = rounded(self.index, self.index_decimals)
+        levels = {"index": index, "balance_index": level, "credited_index": level}
+        return super().opening_values() | levels
+
+    def _own_values(self) -> set[str]:
+        names = {"contribution_rate", "index", GAMMA, "fee_rate"}
+        names |= {"growth", BASES[self.index_rule]} if self.index_rule != "given" else set()
+        names |= {"applied_balance_ratio"} if self.balancing else set()
+        return names | ({"inflation"} if self.indexation == "prices" else set())
+
+    def _needed_values(self, given: Values) -> list[str]:
+        needed = ["index"] if self.index_rule == "given" else []
+        if self.index_rule == "gdp" and not {"growth", "index"} & given.keys():
+            needed.append("gdp")
+        if self.indexation == "prices" and "indexation_rate" not in given:
+            needed.append("inflation")
+        return needed
+
+    def _decide(self, decision: Decision) -> None:
+        decision.stay("contribution_rate")
+        decision.stay("fee_rate")
+        decision.take("inflation")
+        self._decide_index(decision)
+        if self.balancing:
+            indices.balance(decision, Fraction(self.damping), self.index_decimals)
+        target = "balance_index" if self.balancing else "index"
+        indices.revalue(decision, target, self.guarantee, self.index_decimals)
+        if self.scale_credits:
+            # A credit that is revalued in its own year enters at last year's levels.
+            level = decision.situation.last if self.revalue_credit else decision.__getitem__
+            decision.set("credit_scale", level("balance_index") / level("index"), "B ÷ I")
+        self._decide_indexation(decision)
+
+    def _decide_indexation(self, decision: Decision) -> None:
+        if self.indexation == "prices":
+            decision.settle("indexation_rate", "prices", lambda: decision["inflation"])
+            return
+        growth = 1 + decision[GAMMA]
+        if self.indexation == "index-levels" and GAMMA not in decision.situation.given:
+            # The same growth before γ was rounded: j may then differ in its ninth decimal.
+            growth = decision["credited_index"] / decision.situation.last("credited_index")
+        net = growth / (1 + Fraction(self.advance_rate)) - 1
+        decision.settle("indexation_rate", "(1 + γ) ÷ (1 + advance rate) − 1", lambda: net)
+
+    def _decide_index(self, decision: Decision) -> None:
+        situation = decision.situation
+        if self.index_rule != "given":
+            self._decide_growth(decision)
+
+        def grown() -> Fraction:
+            years = [*situation.history, decision.values]
+            growth = [*self.past_growth, *(year["growth"] for year in years if "growth" in year)]
+            return situation.last("index") * indices.geometric_mean(growth[-self.smoothing_years :])
+
+        rule = "last year's × (1 + growth)"
+        if self.smoothing_years > 1:
+            rule += f", as a geometric mean of {self.smoothing_years} years"
+        decision.settle("index", rule, grown, self.index_decimals)
+
+    def _decide_growth(self, decision: Decision) -> None:
+        situation, base = decision.situation, BASES[self.index_rule]
+        if base == "reference_salary":
+            reference_salary(decision)
+        elif base == "wage_bill" and situation.observed.wage_bill:
+            decision.set(base, situation.observed.wage_bill, "the year's salaries")
+        decision.take(base, "growth")
+        if "growth" in decision.values:
+            return
+        if base in decision.values and base in situation.history[-1]:
+            growth = decision[base] / situation.last(base) - 1
+            decision.set("growth", growth, f"of the {VALUES[base].label}")
+        elif "index" not in situation.given:
+            raise Refusal(
+                f"`growth` for {situation.year}, as `{base}` is not known for both that year and "
+                "the one before (`import parameters`)"
+            )
+
+    def contribution_base(self, salary: Ints, values: Values) -> tuple[Ints, Decimal]:
+        return times(self.counted(salary, values), values["contribution_rate"]), Decimal(1)
+
+    def accrue(self, accounts: YearEnd, values: Values) -> Accrual:
+        """C = Σ τ·S(x)·(1 + r)^(xr − x) (formula 1), a year at a time."""
+        rate = values["contribution_rate"]
+        if self.scale_credits:
+            scale = units(values["credit_scale"], 9)
+            credit = mul_div_twice(accounts.counted, units(rate, 9), RATE, scale, RATE)
+        else:
+            credit = times(accounts.counted, rate)
+        held = accounts.balance
+        if accounts.inheritance is not None:
+            held = held + accounts.inheritance
+        revaluation = times(held + credit if self.revalue_credit else held, values[GAMMA])
+        fee = times(held + credit + revaluation, values["fee_rate"]) if values["fee_rate"] else None
+        return Accrual(revaluation, credit, fee)
+
+    def basis(self, tables: Tables, year: int) -> Basis:
+        youngest = int(self.minimum_age)
+        if published := published_basis(tables, year, youngest):
+            return published
+        if self.divisor == "table":
+            raise Refusal(f"a conversion table dated {year} or earlier (`import conversion`)")
+        dated, table = period_table(tables.life, year - 1)
+        youngest = min(youngest, table.last_age)
+        if self.divisor == "period":
+            figures = divisors(table, self.advance_rate, self.payments)[youngest:]
+            source = f"life table of {dated}"
+        else:
+            hold = self.cohort_extension == "last-table"
+            ages = range(youngest, table.last_age + 1)
+            cohorts = {age: cohort_table(tables.life, year, age, hold_last=hold) for age in ages}
+            figures = [divisors(cohorts[x], self.advance_rate, self.payments)[x] for x in ages]
+            source = f"life tables from {year} on, by cohort"
+        return Basis(measure="divisor", first_age=youngest, figures=tuple(figures), source=source)
+
+    def convert(self, amount: Ints, age_months: Ints, career: Ints, terms: Terms) -> Conversion:
+        """pension = capital ÷ divisor, or × its inverse, the coefficient G (formula 2)."""
+        twelvefold = terms.basis.at(age_months, 12)
+        if terms.basis.measure == "divisor":
+            pension = mul_div(amount, 12 * RATE, twelvefold)
+        else:
+            pension = mul_div(amount, twelvefold, 12 * RATE)
+        return Conversion(pension, mul_div(twelvefold, 1, 12))
+
+    @property
+    def valuation_rate(self) -> Decimal:
+        return self.advance_rate if self.discount_rate is None else self.discount_rate
+
+    def liability_factors(self, annuities: Annuities, values: Values) -> Ints:
+        """The scheme owes the capital itself."""
+        return np.full((OLDEST + 1, EARLIEST_NORMAL), RATE)
+
+    def accrued_pension(self, balance: Ints, age_months: Ints, terms: Terms) -> Ints:
+        age = np.maximum(age_months, months(terms.values["legal_age"]))
+        return self.convert(balance, age, np.zeros_like(age), terms).pension
+
+    def credit_working(self, line: Line, values: Values) -> Working:
+        credit = counted_working(line).then("× {}", percent(values["contribution_rate"]))
+        scale = values.get("credit_scale", Decimal(1))
+        return credit if scale == 1 else credit.then("× {}", number(scale))
+
+    def revaluation_working(self, line: Line, values: Values) -> Working:
+        held = sum_of(line.balance, line.inheritance, line.credit if self.revalue_credit else 0)
+        return held.then("× {}", percent(values[GAMMA]))
+
+    def conversion_working(self, amount: int, factor: int, terms: Terms) -> Working:
+        formula = "{} ÷ {}" if terms.basis.measure == "divisor" else "{} × {}"
+        return working(formula, money(amount), number(decimal(factor, 9)))

@@ -1,0 +1,149 @@
+"""Points: earned by salary (the Belgian proposal) or bought by contributions (Agirc-Arrco)."""
+
+from decimal import Decimal
+from fractions import Fraction
+from itertools import pairwise
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ledger.money import (
+    RATE,
+    Ints,
+    decimal,
+    mul_div,
+    mul_div_twice,
+    mul_divmod,
+    rounded,
+    units,
+)
+from ledger.records import Number, Record
+from ledger.schemes.base import Accrual, Conversion, Line, Scheme, YearEnd, counted_working
+from ledger.schemes.decision import Decision, Terms
+from ledger.schemes.steering import ALPHA, GAMMA, SALARY, SteeredScheme
+from ledger.schemes.values import Values
+from ledger.schemes.working import Figure, Working, money, number, percent, working
+
+VALUE = "point_value"
+
+
+class Points(Scheme):
+    """The balance is a number of points. It is never revalued: the point's value moves."""
+
+    unit = "points"
+    kind: Literal["points"]
+    point_decimals: Annotated[int, Field(ge=0, le=8)] = 6
+
+    @property
+    def places(self) -> int:
+        return self.point_decimals
+
+    def unit_value(self, values: Values) -> Fraction:
+        return Fraction(values[VALUE]) * 100 / Fraction(10) ** self.places
+
+    def convert(self, amount: Ints, age_months: Ints, career: Ints, terms: Terms) -> Conversion:
+        """pension = points × point value × r (Devolder, formula 1)."""
+        coefficient = self.coefficient(age_months, career, terms)
+        value = self.unit_value(terms.values)
+        pension = mul_div_twice(amount, value.numerator, value.denominator, coefficient, RATE)
+        return Conversion(pension, coefficient)
+
+    def _buy(self, cents: Ints, price: Decimal) -> Accrual:
+        each = Fraction(10) ** self.places / (Fraction(price) * 100)
+        return Accrual(np.zeros_like(cents), mul_div(cents, each.numerator, each.denominator))
+
+    def figure(self, amount: int) -> Figure:
+        return Figure(decimal(amount, self.places), "number")
+
+    def conversion_working(self, amount: int, factor: int, terms: Terms) -> Working:
+        value, coefficient = number(terms.values[VALUE]), number(decimal(factor, 9))
+        return working("{} × {} × {}", self.figure(amount), value, coefficient)
+
+
+class SalaryPoints(Points, SteeredScheme):
+    earning: Literal["salary"] = "salary"
+
+    def opening_values(self) -> dict[str, Decimal]:
+        values = super().opening_values()
+        return values | {VALUE: rounded(Fraction(values[ALPHA]) * Fraction(values[SALARY]), 6)}
+
+    def _own_values(self) -> set[str]:
+        # The point's value is α·Sr, so γ follows from those two and cannot be given.
+        return super()._own_values() - {GAMMA}
+
+    def _decide(self, decision: Decision) -> None:
+        """Point value = α·Sr (formula 3), which pensions follow (formula 5)."""
+        super()._decide(decision)
+        value = decision.set(VALUE, decision[ALPHA] * decision[SALARY], "α·Sr")
+        last = decision.situation.last(VALUE)
+        # Rounding α must not move a value that the guarantee holds level.
+        if self.guarantee and (decision[GAMMA] == 0 or value < last):
+            decision.set(VALUE, last, "guarantee: held level")
+
+    def accrue(self, accounts: YearEnd, values: Values) -> Accrual:
+        """points = capped salary ÷ Sr (formula 2)."""
+        return self._buy(accounts.counted, values[SALARY])
+
+    def credit_working(self, line: Line, values: Values) -> Working:
+        return counted_working(line).then("÷ {}", Figure(values[SALARY], "money"))
+
+
+class Tranche(Record):
+    up_to: Annotated[Number, Field(gt=0, le=1000)]  # in ceilings
+    rate: Annotated[Number, Field(ge=0, lt=1)]
+
+
+class ContributionPoints(Points):
+    earning: Literal["contributions"]
+    point_value: Number
+    call_rate: Number = Decimal(1)
+    tranches: Annotated[tuple[Tranche, ...], Field(min_length=1)]
+
+    def contradictions(self) -> list[str]:
+        problems = [] if self.capped else ["`tranches` need a ceiling: remove `capped = false`"]
+        if any(low.up_to >= high.up_to for low, high in pairwise(self.tranches)):
+            problems.append("`tranches` must be listed by rising `up_to`")
+        return problems
+
+    def _own_values(self) -> set[str]:
+        return {"purchase_price", VALUE, "call_rate"}
+
+    def _needed_values(self, given: Values) -> list[str]:
+        return ["purchase_price", VALUE]
+
+    def _decide(self, decision: Decision) -> None:
+        decision.take("purchase_price", VALUE)
+        decision.stay("call_rate")
+        growth = decision[VALUE] / decision.situation.last(VALUE) - 1
+        decision.set(GAMMA, growth, "growth of the point value")
+        decision.settle("indexation_rate", "pensions follow the point value", lambda: growth)
+
+    def _limits(self, values: Values) -> list[int]:
+        ceiling = Fraction(values["ceiling"])
+        return [0, *(units(Fraction(tranche.up_to) * ceiling, 2) for tranche in self.tranches)]
+
+    def counted(self, salary: Ints, values: Values) -> Ints:
+        return np.minimum(salary, self._limits(values)[-1])
+
+    def contribution_base(self, salary: Ints, values: Values) -> tuple[Ints, Decimal]:
+        """The contractual contribution, in cents. The call rate raises it and buys nothing."""
+        cents, billionths = np.zeros_like(salary), np.zeros_like(salary)
+        for tranche, (low, high) in zip(self.tranches, pairwise(self._limits(values)), strict=True):
+            whole, rest = mul_divmod(salary.clip(low, high) - low, units(tranche.rate, 9), RATE)
+            cents += whole
+            billionths += rest
+        return cents + mul_div(billionths, 1, RATE), values["call_rate"]
+
+    def accrue(self, accounts: YearEnd, values: Values) -> Accrual:
+        """points = contractual contribution ÷ purchase price."""
+        contractual, _ = self.contribution_base(accounts.counted, values)
+        return self._buy(contractual, values["purchase_price"])
+
+    def credit_working(self, line: Line, values: Values) -> Working:
+        figures: list[Figure] = []
+        for tranche, (low, high) in zip(self.tranches, pairwise(self._limits(values)), strict=True):
+            if line.counted > low or not figures:
+                figures += [money(min(line.counted, high) - low), percent(tranche.rate)]
+        terms = " + ".join(["{} × {}"] * (len(figures) // 2))
+        return working(f"({terms}) ÷ {{}}", *figures, number(values["purchase_price"]))

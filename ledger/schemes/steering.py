@@ -1,0 +1,157 @@
+"""Steering a scheme whose promise is a replacement rate (Devolder, formulas 6 to 11).
+
+The euro account and the Belgian points share it, with their normal age and their coefficient.
+"""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import Annotated, Literal
+
+import numpy as np
+from pydantic import Field
+
+from ledger.actuarial.annuities import Annuities
+from ledger.actuarial.basis import Basis, Tables, expectancy_basis
+from ledger.dates import TICKS, exact_years, months, ticks
+from ledger.errors import Refusal
+from ledger.money import RATE, WHOLE, Ints, mul_div, rounded
+from ledger.records import Number
+from ledger.schemes.base import Scheme
+from ledger.schemes.decision import Decision, Terms, reference_salary
+from ledger.schemes.values import Values
+
+Steering = Literal["musgrave", "defined-benefit", "defined-contribution", "fixed"]
+DELTA, PI, ALPHA = "target_replacement_rate", "contribution_rate", "acquisition_rate"
+GAMMA, SALARY, CAREER = "revaluation_rate", "reference_salary", "reference_career"
+
+
+class SteeredScheme(Scheme):
+    steering: Steering = "musgrave"
+    target_replacement_rate: Number
+    contribution_rate: Number
+    reference_career: Number
+    reference_salary: Number
+    career_rule: Literal["fixed", "life-expectancy"] = "fixed"
+    entry_age: Annotated[Number, Field(ge=10, le=50)] = Decimal(20)
+    guarantee: bool = True
+
+    def contradictions(self) -> list[str]:
+        follows = self.career_rule == "life-expectancy"
+        return self._only_with(follows, 'career_rule = "life-expectancy"', "entry_age")
+
+    @property
+    def guaranteed(self) -> bool:
+        return self.guarantee
+
+    @property
+    def conversion_measures(self) -> tuple[str, ...]:
+        return ()
+
+    def opening_values(self) -> dict[str, Decimal]:
+        values = super().opening_values()
+        return values | {ALPHA: rounded(Fraction(values[DELTA]) / exact_years(values[CAREER]))}
+
+    def _own_values(self) -> set[str]:
+        return {SALARY, CAREER, "dependency_ratio", DELTA, PI, ALPHA, GAMMA}
+
+    def _decide(self, decision: Decision) -> None:
+        reference_salary(decision)
+        if self.career_rule == "life-expectancy":
+            rule = "keeps e(entry age + N*) ÷ N* at its opening value"
+            decision.settle(CAREER, rule, lambda: _career_in_step(decision, self.entry_age))
+        else:
+            decision.stay(CAREER)
+        _steer(decision, self.steering if _dependency(decision) else "fixed")
+        _revalue(decision, self.guarantee)
+        decision.settle("indexation_rate", "j = γ", lambda: decision[GAMMA])
+
+    def basis(self, tables: Tables, year: int) -> Basis:
+        return expectancy_basis(tables, year)
+
+    def normal_age(self, age_months: Ints, career: Ints, values: Values) -> Ints:
+        """min(legal age, x + N* − career)."""
+        complete = age_months * WHOLE + (ticks(values[CAREER]) - 12 * career.astype(np.int64))
+        return np.minimum(complete, ticks(values["legal_age"]))
+
+    def coefficient(self, age_months: Ints, career: Ints, terms: Terms) -> Ints:
+        """r = e(normal age) ÷ e(x) (Devolder, formula 4)."""
+        normal = terms.basis.at(self.normal_age(age_months, career, terms.values), TICKS)
+        return mul_div(normal, RATE, terms.basis.at(age_months * WHOLE, TICKS))
+
+    def liability_factors(self, annuities: Annuities, values: Values) -> Ints:
+        return annuities.deferred(months(values["legal_age"]), uplift=True)
+
+
+def _career_in_step(decision: Decision, entry_age: Decimal) -> Fraction:
+    """The whole number of months that brings e(entry age + N*) ÷ N* nearest its opening value."""
+
+    def retired_to_working(basis: Basis, careers: list[int]) -> list[Fraction]:
+        expected = basis.at(np.array(careers) + ticks(entry_age), TICKS).tolist()
+        return [Fraction(years, career) for years, career in zip(expected, careers, strict=True)]
+
+    situation = decision.situation
+    [target] = retired_to_working(situation.opening_basis, [ticks(situation.history[0][CAREER])])
+    careers = [month * WHOLE for month in range(12, 70 * 12 + 1)]
+    gaps = [abs(ratio - target) for ratio in retired_to_working(situation.next_basis, careers)]
+    return Fraction(careers[gaps.index(min(gaps))], TICKS)
+
+
+def _dependency(decision: Decision) -> bool:
+    """D = P ÷ (α(t−1)·Sr(t−1)) ÷ N* ÷ (W ÷ Sr). False if there is no W to compute it from."""
+    situation, name = decision.situation, "dependency_ratio"
+    if not situation.observed.wage_bill and name not in situation.given:
+        decision.rules[name] = "empty: no wage bill this year, so δ and π stay"
+        return False
+
+    def pensions_to_contributors() -> Fraction:
+        full_pension = situation.last(ALPHA) * situation.last(SALARY)
+        full_pension *= exact_years(decision.values[CAREER])
+        contributors = Fraction(situation.observed.wage_bill) / decision[SALARY]
+        return Fraction(situation.observed.pensions) / full_pension / contributors
+
+    decision.settle(name, "full-career pensions ÷ average-wage earners", pensions_to_contributors)
+    return True
+
+
+def _steer(decision: Decision, steering: Steering) -> None:
+    last = decision.situation.last
+
+    def musgrave() -> Fraction:
+        """δ ÷ (1 − π) holds still (formula 6), with π = D·δ."""
+        ratio = last(DELTA) / (1 - last(PI))
+        return ratio / (1 + ratio * decision["dependency_ratio"])
+
+    if steering == "defined-contribution":
+        decision.stay(PI)
+        decision.settle(DELTA, "δ = π ÷ D", lambda: decision[PI] / decision["dependency_ratio"])
+        return
+    if steering == "musgrave":
+        decision.settle(
+            DELTA, "Musgrave: δ = M ÷ (1 + M·D), M = δ ÷ (1 − π) of last year", musgrave
+        )
+    else:
+        decision.stay(DELTA)
+    if steering == "fixed":
+        decision.stay(PI)
+    else:
+        decision.settle(PI, "π = D·δ", lambda: decision["dependency_ratio"] * decision[DELTA])
+
+
+def _revalue(decision: Decision, guarantee: bool) -> None:
+    """α = δ ÷ N* (formula 8) and 1 + γ = Sr·α ÷ (Sr(t−1)·α(t−1)) (formula 10)."""
+    situation = decision.situation
+    point_value = situation.last(ALPHA) * situation.last(SALARY)
+    career = exact_years(decision.values[CAREER])
+    decision.settle(ALPHA, "α = δ ÷ N*", lambda: decision[DELTA] / career)
+    gamma = decision.settle(
+        GAMMA, "growth of α·Sr", lambda: decision[ALPHA] * decision[SALARY] / point_value - 1
+    )
+    if gamma >= 0 or not guarantee:
+        return
+    if GAMMA in situation.given:
+        raise Refusal(
+            f"a `{GAMMA}` for {situation.year} that is not negative, since the scheme has a "
+            "guarantee (`import parameters --correct`)"
+        )
+    decision.set(GAMMA, 0, f"guarantee: the rule gave {decision.values[GAMMA]:f}")
+    decision.settle(ALPHA, "guarantee: α·Sr held level", lambda: point_value / decision[SALARY])
