@@ -81,7 +81,7 @@ class Ledger:
             withdraw=withdraw,
             dry_run=dry_run,
             expect_total=expect_total,
-            rejects=rejects and os.fspath(rejects),
+            rejects=None if rejects is None else os.fspath(rejects),
         )
         return run_import(self._archive, request)
 

@@ -41,8 +41,8 @@ def conversion_table(
     tables, warnings = read_tables(path, options)
     rows = []
     try:
-        for cohort in cohorts or [None]:
-            if cohort is None:
+        for cohort in cohorts or [0]:
+            if not cohorts:
                 [table] = tables.values()
             else:
                 table = cohort_table(tables, cohort + ages[0], ages[0], hold_last=hold_last)

@@ -89,7 +89,7 @@ def example(name: str) -> str:
     shipped = examples()
     if name not in shipped:
         raise Refusal(
-            f"There is no example scheme {name!r}; the nearest is {nearest(name, list(shipped))!r}. "
+            f"There is no example {name!r}; the nearest is {nearest(name, list(shipped))!r}. "
             "`pension-ledger schemes` lists them."
         )
     return shipped[name]

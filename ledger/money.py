@@ -64,7 +64,8 @@ def mul_div_twice(a: Ints, b: Ints | int, c: Ints | int, d: Ints | int, e: int) 
     # Counted in halves, the rounding threshold is a whole number, so flooring loses nothing.
     carried, _ = mul_divmod(remainder, 2 * d, c)
     whole, rest = mul_divmod(quotient, 2 * d, 2 * e)
-    return whole + (rest + carried + e) // (2 * e)
+    whole += (rest + carried + e) // (2 * e)
+    return whole
 
 
 def mul_divmod(a: Ints, b: Ints | int, c: Ints | int) -> tuple[Ints, Ints]:

@@ -3,6 +3,7 @@
 import json
 import shutil
 from collections.abc import Iterator
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 from uuid import uuid4
@@ -117,7 +118,7 @@ def _entry(described: dict[str, Any]) -> Entry:
     segments = tuple(
         Segment(*(one[key] for key in Segment._fields)) for one in described["segments"]
     )
-    return Entry(**described | {"events": events, "segments": segments})
+    return replace(Entry(**described), events=events, segments=segments)
 
 
 def _listed(folder: Path, manifest: dict[str, Any], name: str) -> bytes:
@@ -132,5 +133,5 @@ def _read(folder: Path, name: str) -> bytes:
         return (folder / name).read_bytes()
     except OSError as error:
         raise Refusal(
-            f"Cannot read {folder / name}: {error.strerror}. Give a whole folder written by `export`."
+            f"Cannot read {folder / name}: {error.strerror}. Give a folder that `export` wrote."
         ) from None

@@ -25,7 +25,7 @@ Command = Callable[..., Any]
 YEAR = click.IntRange(1, 9998)
 
 
-class Parsed(click.ParamType):
+class Parsed(click.ParamType[Any]):
     """A value that a function reads. Its refusal is a wrong call."""
 
     def __init__(self, name: str, parse: Callable[[str], Any]) -> None:
@@ -66,7 +66,7 @@ DAY, TIME, NUMBER = Parsed("date", _day), Parsed("time", _time), Parsed("number"
 def bundle(
     name: str, build: Callable[..., Any], *options: click.Option
 ) -> Callable[[Command], Command]:
-    """A decorator that adds `options`, and passes `build` of their values as the argument `name`."""
+    """Adds `options` to a command, and passes `build` of their values as `name`."""
 
     def decorate(command: Command) -> Command:
         @wraps(command)

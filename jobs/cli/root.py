@@ -5,6 +5,7 @@ from __future__ import annotations
 import errno
 import re
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
@@ -39,7 +40,7 @@ class Session:
         return operator_name(self.operator_given)
 
 
-pass_session = click.make_pass_decorator(Session)
+pass_session: Callable[[Callable[..., Any]], Callable[..., Any]] = click.pass_obj
 
 
 def say(text: str, *, err: bool = False) -> None:
@@ -73,7 +74,7 @@ class Commands(click.Group):
             if error.errno == errno.EPIPE:  # click ends quietly when a pipe closes
                 raise
             say(f"Error: {error.filename or 'a file'}: {error.strerror or error}.", err=True)
-        ctx.exit(1)
+        raise click.exceptions.Exit(1)
 
 
 @click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})

@@ -1,4 +1,4 @@
-"""`import members`: identifiers and birth dates go in the journal, names and addresses beside it."""
+"""`import members`: birth dates go in the journal, names and addresses beside it."""
 
 from datetime import UTC, date, datetime
 

@@ -78,7 +78,7 @@ def _check_shares(batch: Batch, fresh: pl.DataFrame, kept: pl.DataFrame) -> None
     """Each retirement of an account must draw more than the one before."""
     opening = standing(batch.book, OPENING, fresh["key"])
     opening = opening.with_columns(date=pl.date("year", 12, 31))
-    columns = [*IDENTITY, SHARE.cast(pl.Int64)]
+    columns = [pl.col(IDENTITY), SHARE.cast(pl.Int64)]
     parts = [fresh.select(*columns, "file", "row"), kept.select(columns), opening.select(columns)]
     steps = pl.concat(parts, how="diagonal").sort(IDENTITY)
     for shift, word in ((1, "before"), (-1, "after")):

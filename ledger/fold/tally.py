@@ -142,7 +142,7 @@ def rights_cells(
 ) -> Ints:
     """Each member's place in the flattened table of `Scheme.liability_factors`."""
     normal = (scheme.normal_age(age_months, career, values) + WHOLE // 2) // WHOLE
-    early = (months(values["legal_age"]) - normal).clip(0, EARLIEST_NORMAL - 1)
+    early: Ints = (months(values["legal_age"]) - normal).clip(0, EARLIEST_NORMAL - 1)
     return ages * EARLIEST_NORMAL + early
 
 

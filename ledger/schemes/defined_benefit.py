@@ -104,7 +104,8 @@ class DefinedBenefit(Scheme):
         fractions = np.stack([memory[name] for name in self._window("fraction")])
         salaries += times(salaries, gamma)
         carried = memory["carried"]
-        carried = carried + np.sign(carried) * times(np.abs(carried), gamma)
+        growth = times(np.abs(carried), gamma)
+        carried = carried + np.where(carried < 0, -growth, growth)
 
         before, _ = _accrued(salaries, fractions, memory["service"], memory["prior"], values)
         # Someone fully retired has drawn it all, whatever rounding or a new rate says today.

@@ -71,7 +71,8 @@ class SteeredScheme(Scheme):
     def normal_age(self, age_months: Ints, career: Ints, values: Values) -> Ints:
         """min(legal age, x + N* − career)."""
         complete = age_months * WHOLE + (ticks(values[CAREER]) - 12 * career.astype(np.int64))
-        return np.minimum(complete, ticks(values["legal_age"]))
+        normal: Ints = np.minimum(complete, ticks(values["legal_age"]))
+        return normal
 
     def coefficient(self, age_months: Ints, career: Ints, terms: Terms) -> Ints:
         """r = e(normal age) ÷ e(x) (Devolder, formula 4)."""

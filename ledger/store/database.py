@@ -88,7 +88,7 @@ class Database:
         options: dict[str, Any] = {"isolation_level": "READ COMMITTED"}
         if not write:
             options = {"isolation_level": "REPEATABLE READ", "postgresql_readonly": True}
-        url = self._url.update_query_dict({"connect_timeout": "15", **self._url.query})  # type: ignore[dict-item]
+        url = self._url.update_query_dict({"connect_timeout": "15", **self._url.query})
         try:
             return create_engine(
                 url, execution_options=options, max_overflow=-1, hide_parameters=True

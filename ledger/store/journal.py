@@ -2,10 +2,9 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from dataclasses import asdict, replace
 from typing import Any
 
-from sqlalchemy import Connection, Row, Select, Table, select
+from sqlalchemy import Connection, Select, Table, select
 
 from ledger.errors import Damaged
 from ledger.store import tables
@@ -31,9 +30,9 @@ def read_entries(
             return sound, Damaged("it is missing or renumbered", number)
         own = events.pop(number, [])
         entry = Entry(
-            *row,
-            events=tuple(EventRow(*event[2:]) for event in own),
-            segments=tuple(Segment(*segment) for segment in segments.pop(number, [])),
+            **row._asdict(),
+            events=tuple(EventRow._make(event[2:]) for event in own),
+            segments=tuple(Segment._make(segment) for segment in segments.pop(number, [])),
         )
         if problem := flaw(entry, previous):
             return sound, Damaged(problem, number)
@@ -48,12 +47,12 @@ def read_entries(
 
 def _by_entry(
     connection: Connection, table: Table, query: Select[Any], after: Entry | None
-) -> dict[int, list[Row[Any]]]:
+) -> dict[int, list[tuple[Any, ...]]]:
     if after:
         query = query.where(table.c.entry > after.number)
     grouped = defaultdict(list)
     for row in connection.execute(query.order_by(table.c.entry, table.c.position)):
-        grouped[row[0]].append(row)
+        grouped[row[0]].append(tuple(row))
     return grouped
 
 
@@ -86,9 +85,9 @@ def checked(segment: Segment, data: object) -> bytes:
 
 def append(connection: Connection, entry: Entry, data: Iterable[bytes]) -> None:
     """`data` is the bytes of the entry's segments. The caller holds the writer's lock."""
-    header = asdict(replace(entry, events=(), segments=()))
     connection.execute(
-        tables.entries.insert(), {column.name: header[column.name] for column in tables.entries.c}
+        tables.entries.insert(),
+        {column.name: getattr(entry, column.name) for column in tables.entries.c},
     )
     events = [
         {"entry": entry.number, "position": position, **event._asdict()}
