@@ -101,7 +101,7 @@ def _units(header: Header) -> dict[str, str]:
         name: below[at] for name, at in header.positions.items() if at < len(below) and below[at]
     }
     plain = all(UNIT_CELL.fullmatch(cell) for cell in ours.values())
-    return ours if plain and any(cell != "-" for cell in ours.values()) else {}
+    return ours if plain else {}
 
 
 def _odd_rows(
@@ -130,7 +130,8 @@ def _odd_rows(
         if c.required or c.name == leading
     )
     has_amounts = any(column.type == "money" for column in columns)
-    labelled &= ~whole | (first.str.contains("(?i)tota") & has_amounts)
+    if any(column.name == leading and column.type == "id" for column in columns):
+        labelled &= ~whole | (first.str.contains("(?i)tota") & has_amounts)
     return [block.filter(test)["row"] for test in (blank, repeated, labelled)]
 
 

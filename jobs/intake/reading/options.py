@@ -23,7 +23,11 @@ class ReadOptions:
 
 @dataclass(frozen=True)
 class Column:
-    """A column to read. Money and fixed values come back as integers scaled by 10**places."""
+    """A column to read. Money and fixed values come back as integers scaled by 10**places.
+
+    A decimal is never scaled or rounded, but `places=2` marks it as an amount, for which
+    40.524 is more likely a number of thousands.
+    """
 
     name: str
     type: ColumnType

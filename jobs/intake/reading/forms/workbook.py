@@ -83,13 +83,13 @@ def _blocks(
 
     # fastexcel gives a column one type. As text, numbers are cut to nine decimals; as floats,
     # the text "1.234" passes for a number; only true numbers also read as booleans.
-    cells = []
-    for index, (typed, number, truth) in enumerate(
-        zip(text, load("float"), load("boolean"), strict=True)
-    ):
-        stored = truth.is_not_null() & ~typed.is_in(["true", "false"]).fill_null(False)
-        typed = typed.str.replace_all(STORED, "", literal=True)
-        cells.append(stored_numbers(number).zip_with(stored, typed).alias(str(index)))
+    # The columns are put end to end, to work on all of them at once.
+    typed, number, truth = (
+        pl.concat(part.get_columns()) for part in (text, load("float"), load("boolean"))
+    )
+    stored = truth.is_not_null() & ~typed.is_in(["true", "false"]).fill_null(False)
+    every = stored_numbers(number).zip_with(stored, typed.str.replace_all(STORED, "", literal=True))
+    cells = {str(n): every.slice(n * text.height, text.height) for n in range(text.width)}
     block = pl.DataFrame(cells).with_row_index("row", 1).cast({"row": pl.Int64})
     yield check_fields(file, trimmed(block.slice(after)))
 

@@ -56,7 +56,7 @@ def read_sheets(grids: list[Grid], options: ReadOptions, findings: Findings) -> 
 
 
 def _figures(layout: Layout, options: ReadOptions, findings: Findings) -> list[Figure]:
-    cells = list(_cells(layout, options, findings))
+    cells = _filled(list(_cells(layout, options, findings)), findings)
     values = _numbers(cells, layout, options, findings)
     measure = layout.series[0].measure or _guess_measure(layout, cells, values, options, findings)
     figures = [
@@ -145,9 +145,18 @@ def _cells(layout: Layout, options: ReadOptions, findings: Findings) -> Iterator
         if faulty or age is None or sex is None:
             continue
         for series in layout.series:
-            dated = series.year or year
-            if cells[series.index] not in NO_FIGURE:
-                yield Cell(place, dated, series.sex or sex, series.age or age, cells[series.index])
+            text = cells[series.index]
+            yield Cell(place, series.year or year, series.sex or sex, series.age or age, text)
+
+
+def _filled(cells: list[Cell], findings: Findings) -> list[Cell]:
+    """A table may run out of figures at its oldest ages, but may not lack any before."""
+    filled = [cell for cell in cells if cell.text not in NO_FIGURE]
+    oldest = {(cell.year, cell.sex): cell.age for cell in sorted(filled, key=lambda c: c.age)}
+    for cell in cells:
+        if cell.text in NO_FIGURE and cell.age < oldest.get((cell.year, cell.sex), (0, False)):
+            findings.fault(cell.place, "", f"age {cell.age[0]}", "no figure", "Fill it in.")
+    return filled
 
 
 def _is_remark(cells: list[str], series: list[Series]) -> bool:

@@ -1,6 +1,7 @@
 """Whether a column of numbers has a decimal point or a decimal comma."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 
 import polars as pl
 
@@ -99,13 +100,17 @@ def decide(column: Column, own: Survey, elsewhere: set[str], clean_form: bool) -
     assert own.parts is not None
     body = own.parts.filter(pl.col("cell") == own.two_ways)["body"][0]
     written, other = (".", ",") if "." in body else (",", ".")
-    has_three_decimals = column.type == "decimal" or column.places >= 3 or column.type == "fixed"
+    has_three_decimals = (
+        column.places >= 3
+        or column.type == "fixed"
+        or (column.type == "decimal" and not column.places)
+    )
     likely = written if has_three_decimals else other
     if elsewhere == {likely} or (clean_form and written == likely == "." and not elsewhere):
         return likely
+    small = Decimal(body.replace(written, ".")).normalize()
     raise Undecided(
         own.two_ways,
-        f"could be {body.replace(written, '')} or {body.replace(written, '.')} with decimals, "
-        "and nothing in "
-        'the column settles it. Give the decimal mark: --decimal "." or --decimal ",".',
+        f"could be {body.replace(written, '')} or {small:f}, depending on the decimal mark, and "
+        'nothing in the column settles it. Give --decimal "." or --decimal ",".',
     )

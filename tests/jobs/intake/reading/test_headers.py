@@ -56,6 +56,11 @@ def test_a_misspelt_parameter_is_refused_with_the_nearest_name(read):
         read("year,celing\n2020,1\n", PARAMETERS, strict=True)
 
 
+def test_parameters_may_have_a_row_of_dashes_for_units_and_a_total(read):
+    reading = read("year,ceiling\n,-\n2020,5\nTotal,5\n", PARAMETERS)
+    assert reading.frame.rows() == [(3, 2020, "5", None)]
+
+
 def test_a_list_of_deaths_does_not_pass_for_retirements(read):
     text = "Matricule;Date de décès\n007;23/04/2020\n"
     assert read(text, DEATHS).frame.height == 1

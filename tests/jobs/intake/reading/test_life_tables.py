@@ -102,6 +102,7 @@ def test_the_year_option_picks_one_table_and_ignores_that_others_are_short(table
         ("age,qx\n100,1\n", "--year"),
         ("Exported 2024-01-31\nage,qx\n100,1\n", "--year"),
         ("year,age,qx\n", "no figures"),
+        ("year,age,qx\n2019,99,\n2019,100,1\n", "(?s)no figure.*row 2"),
         ("year,age,qx\n2019,99,400\n2019,100,550\n", "--per"),
         ("year,age,qx\n2019,84,0.1\n", "stops at age 84.*--extend kannisto"),
         ("year,age,qx\n2019,84,0.1\n2019,85+,1\n", r"stops at age 85\+"),

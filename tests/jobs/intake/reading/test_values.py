@@ -65,7 +65,13 @@ def test_a_doubtful_amount_is_a_fault_and_not_a_value(column, cell, problem):
 
 @pytest.mark.parametrize(
     ("kind", "cell", "delimiter"),
-    [(MONEY, "1,234", ";"), (MONEY, "1,234", ","), (MONEY, "36.000", ","), (RATE, "1.271", ";")],
+    [
+        (MONEY, "1,234", ";"),
+        (MONEY, "1,234", ","),
+        (MONEY, "36.000", ","),
+        (RATE, "1.271", ";"),
+        (Column("v", "decimal", places=2), "40.524", ","),
+    ],
 )
 def test_a_number_that_reads_two_ways_is_refused(column, kind, cell, delimiter):
     with pytest.raises(Refusal, match=r"row 3.*--decimal"):
