@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from decimal import Decimal
+from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
@@ -69,3 +70,21 @@ def conversion_table(
     )
     warn(warnings)
     out.write(table)
+
+
+@main.command()
+@click.argument("folder", metavar="[DIR]", default="demo", type=click.Path(path_type=Path))
+@click.option("--members", type=click.IntRange(1), default=5000, show_default=True)
+@click.option("--years", type=click.IntRange(1, 100), default=20, show_default=True)
+@click.option("--seed", type=click.IntRange(0), default=1, show_default=True)
+@click.option("--scheme", default="euro-account", show_default=True, help="One of `schemes`.")
+@click.pass_context
+def demo(
+    ctx: click.Context, folder: Path, members: int, years: int, seed: int, scheme: str
+) -> None:
+    """Make up a scheme and run it, leaving its inputs, ledger, statements and report in DIR."""
+    from jobs.demo.tour import run_demo
+
+    # Only a --db typed on this command line: $PENSION_LEDGER_DB names a real ledger.
+    typed = ctx.find_root().get_parameter_source("db") is click.ParameterSource.COMMANDLINE
+    say(run_demo(folder, members, years, seed, scheme, ctx.obj.db if typed else None))

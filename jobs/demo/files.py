@@ -1,0 +1,197 @@
+"""The made-up population as the files that payroll offices and registries would send."""
+
+from collections.abc import Mapping
+from datetime import date
+from decimal import Decimal
+
+import numpy as np
+import polars as pl
+
+from jobs.demo import economy
+from jobs.demo.economy import Floats
+from jobs.demo.population import Population
+from ledger import year_end
+from ledger.book import Book
+from ledger.columns import decimals, frame_of
+from ledger.money import WHOLE, Ints, decimal
+from ledger.schemes.base import Scheme, YearEnd
+from ledger.schemes.decision import Observed
+
+LANGUAGES = ("nl", "fr", "en")
+GIVEN = (
+    "Lotte Wout Saar Joris Femke Bram",
+    "Zoé Noël Inès Loïc Maëlle Rémi",
+    "Ada Tom Ivy Sam Joy Ned",
+)
+FAMILY = (
+    "Voorbeeld Proefmans Verzonnen Modelaers",
+    "Exemple Lessai Dumodèle Lafable",
+    "Sample Testwood Madeup Modelson",
+)
+STREETS = (
+    "Voorbeeldstraat {}, 9000 Gent",
+    "Rue de l’Exemple {}, 4000 Liège",
+    "{} Sample Street, Brussels",
+)
+
+
+def average_salary(scheme: Scheme) -> float:
+    """On the eve of the first year."""
+    return float(scheme.opening_values().get("reference_salary", 40_000))
+
+
+def _ids(who: Ints) -> pl.Series:
+    return pl.Series("member_id", who + 1).cast(pl.String).str.zfill(8)
+
+
+def _days(times: Floats) -> pl.Series:
+    """Never the last day of a year, so that no leap day pushes a date into the next."""
+    years = np.floor(times)
+    days = (years - 1970).astype("datetime64[Y]").astype("datetime64[D]")
+    return pl.Series(days + ((times - years) * 365).astype("timedelta64[D]"))
+
+
+def _pick(words: list[str], positions: Ints) -> pl.Series:
+    return pl.Series(words).gather(positions)
+
+
+def _hundredths(values: Floats) -> pl.Expr:
+    return decimals(pl.lit(pl.Series(np.rint(values * 100).astype(np.int64))), 2)
+
+
+def members(people: Population, year: int) -> pl.DataFrame:
+    who = people.entrants(year)
+    random = np.random.default_rng([people.seed, year, 1])
+    language = random.choice(3, len(who), p=[0.5, 0.4, 0.1])
+    given = _pick(" ".join(GIVEN).split(), 6 * language + random.integers(0, 6, len(who)))
+    family = _pick(" ".join(FAMILY).split(), 4 * language + random.integers(0, 4, len(who)))
+    addresses = [street.format(number) for street in STREETS for number in range(1, 100)]
+    return pl.DataFrame(
+        {
+            "member_id": _ids(who),
+            "birth_date": _days(people.born[who]),
+            "name": given + " " + family,
+            "language": _pick(list(LANGUAGES), language),
+            "address": _pick(addresses, 99 * language + random.integers(0, 99, len(who))),
+        }
+    )
+
+
+def salaries(people: Population, schemes: Mapping[str, Scheme], year: int) -> pl.DataFrame:
+    who, fraction, pay = people.work(year)
+    scheme = people.scheme_in(year, who)
+    # Scaled so that each scheme's average full-time salary follows the economy's wage index.
+    targets = np.array([average_salary(one) for one in schemes.values()])
+    worked, paid = (np.bincount(scheme, one, len(schemes)) for one in (fraction, fraction * pay))
+    scale = targets * economy.wage_index(people.first_year, year) * worked / np.maximum(paid, 1e-9)
+    pay *= scale[scheme]
+
+    # One in twenty-five changes employer during the year, and so has two rows.
+    moves = ((who + year) % 25 == 0) & (fraction >= 0.1)
+    rows = np.repeat(np.arange(len(who)), 1 + moves)
+    second = np.diff(rows, prepend=-1) == 0
+    half = np.round(fraction / 2, 2)[rows]
+    fraction = np.select([second, moves[rows]], [fraction[rows] - half, half], fraction[rows])
+    employer = (7 * who[rows] + (who[rows] + year - 1) // 25 + second) % 500
+    return pl.select(
+        _ids(who[rows]),
+        scheme=_pick(list(schemes), scheme[rows]),
+        year=pl.lit(year),
+        employer=_pick([f"E{number:03d}" for number in range(500)], employer),
+        salary=_hundredths(fraction * pay[rows]),
+        fraction=_hundredths(fraction),
+    )
+
+
+def retirements(people: Population, schemes: list[str], year: int) -> pl.DataFrame:
+    parts = []
+    for early, share, chosen in ((24, "0.5", people.eases_off), (0, "1", True)):
+        month = people.retires - early
+        who = np.flatnonzero(chosen & (month // 12 == year) & (people.dies > (month + 1) / 12))
+        # Only those who were under 40 when the ledger opened have an account in a first scheme.
+        first = people.scheme_in(people.first_year, who)
+        mixed = who[first != people.next_scheme[who]]
+        for some, scheme in ((who, people.next_scheme), (mixed, people.scheme)):
+            starts = (month[some] - 12 * 1970).astype("datetime64[M]").astype("datetime64[D]")
+            columns = {
+                "scheme": _pick(schemes, scheme[some]),
+                "date": pl.Series(starts, dtype=pl.Date),
+            }
+            parts.append(
+                pl.DataFrame({"member_id": _ids(some), **columns}).with_columns(share=pl.lit(share))
+            )
+    return pl.concat(parts)
+
+
+def deaths(people: Population, year: int) -> pl.DataFrame:
+    who = np.flatnonzero(np.floor(people.dies) == year)
+    return pl.DataFrame({"member_id": _ids(who), "date": _days(people.dies[who])})
+
+
+def parameters(schemes: Mapping[str, Scheme], years: range) -> pl.DataFrame:
+    """Whatever each scheme needs to be given."""
+    rows = []
+    for year in years:
+        wages, prices = economy.wage_index(years[0], year), economy.price_index(years[0], year)
+        for name, scheme in schemes.items():
+            opening = {key: float(value) for key, value in scheme.opening_values().items()}
+            point = opening.get("point_value", 1)
+            ceiling = (1.1 if "call_rate" in opening else 1.6) * average_salary(scheme)
+            made_up = {
+                "ceiling": f"{ceiling * wages:.0f}",
+                "inflation": f"{economy.inflation(year):.4f}",
+                "wage_growth": f"{economy.wage_growth(year):.4f}",
+                "index": f"{opening.get('index', 100) * wages:.2f}",
+                "gdp": f"{opening.get('gdp', 1) * wages:.0f}",
+                "point_value": f"{point * prices:.4f}",
+                "purchase_price": f"{point * 13.5 * wages:.4f}",
+                "growth": f"{economy.wage_growth(year):.4f}",
+            }
+            needed = scheme.missing_values({})
+            if year == years[0] and "wage_bill" in opening:  # which is not this population's
+                needed.append("growth")
+            rows.append({"year": year, "scheme": name, **{key: made_up[key] for key in needed}})
+    return frame_of(rows, list(dict.fromkeys(key for row in rows for key in row)))
+
+
+def opening(people: Population, book: Book) -> pl.DataFrame:
+    """Rights as if the first year's terms had always applied."""
+    year, parts = people.first_year, []
+    present = np.flatnonzero(people.starts < year)
+    for position, (name, scheme) in enumerate(book.schemes.items()):
+        who = present[people.scheme_in(year, present) == position]
+        retired = people.retires[who] < 12 * year
+        halved = people.eases_off[who] & (people.retires[who] - 24 < 12 * year) & ~retired
+        span = np.minimum(people.retires[who] / 12, year) - people.starts[who]
+        away = (np.minimum(people.break_until[who], year) - people.break_from[who]).clip(0)
+        career = np.round((span - away) * people.hours[who] * 0.96, 2).clip(0)
+        salary = (100 * average_salary(scheme) * people.pay(who, 0.45 * span)).astype(np.int64)
+
+        # The scheme's own rules say what such a year earns, and what pension that makes.
+        values = scheme.opening_values()
+        wage_bill = decimal(round(100 * average_salary(scheme)))
+        pensions = wage_bill * values.get("contribution_rate", Decimal(0))
+        seen = Observed(wage_bill=wage_bill, years_worked=Decimal(1), pensions=pensions)
+        terms, nothing = year_end.decide(book, name, seen).terms, np.zeros_like(salary)
+        memory = dict.fromkeys(scheme.memory_columns, nothing)
+        counted = scheme.counted(salary, terms.values)
+        one_year = YearEnd(nothing, memory, nothing, counted, nothing + WHOLE, None)
+        balance = (scheme.accrue(one_year, terms.values).credit * career).astype(np.int64)
+        drawn = np.select([retired, halved], [balance, balance // 2], 0)
+        age = people.retires[who] - (12 * people.born[who]).astype(np.int64)
+        pension = scheme.convert(drawn, age, (career * WHOLE).astype(np.int64), terms).pension
+        part = pl.select(
+            _ids(who),
+            scheme=pl.lit(name),
+            balance=decimals(pl.lit(pl.Series(balance - drawn)), scheme.places).cast(pl.String),
+            pension=decimals(pl.lit(pl.Series(pension)), 2),
+            career_years=_hundredths(career),
+            share=pl.lit(pl.Series(np.select([retired, halved], [1, 0.5], 0))),
+        )
+        parts.append(part)
+    return pl.concat(parts)
+
+
+def reported_late(deaths: pl.DataFrame, year: int) -> pl.Series:
+    """The news of a death in the last days of a year comes after the close."""
+    return deaths["date"] >= date(year, 12, 26)

@@ -1,0 +1,114 @@
+"""A made-up scheme, run year by year through the real import and close."""
+
+import re
+from collections import deque
+from pathlib import Path
+
+import polars as pl
+
+from jobs.close import close_years
+from jobs.demo import economy, files
+from jobs.demo.population import make_population
+from jobs.intake.reading import ReadOptions
+from jobs.intake.run import ImportRequest, run_import
+from jobs.progress import tracked
+from jobs.scheme_file import create_ledger, example
+from ledger.actuarial.annuities import divisors
+from ledger.actuarial.life_table import period_table
+from ledger.book import open_book
+from ledger.errors import Refusal
+from ledger.store.archive import Archive
+from ledger.store.database import Database
+
+OPERATOR = "demo"
+DEFAULT_SCHEME = "euro-account"
+LEDGER = "pension-ledger.db"
+
+
+class MadeUpScheme:
+    """Making one creates the ledger. Then call `load` and `close` for each of `years`."""
+
+    def __init__(
+        self, folder: Path, members: int, years: int, seed: int, scheme: str, db: str | None = None
+    ) -> None:
+        self.years = range(economy.LAST_YEAR - years + 1, economy.LAST_YEAR + 1)
+        self.inputs = folder / "inputs"
+        text = re.sub(r"(?m)^first_year = \d+", f"first_year = {self.years[0]}", example(scheme))
+        text = re.sub(r'(?m)^name = "(.*)"', r'name = "\1 (made-up data)"', text)
+        self.inputs.mkdir(parents=True, exist_ok=True)
+        (self.inputs / "scheme.toml").write_text(text, encoding="utf-8")
+        self.archive = Archive(Database(db or folder / LEDGER))
+        create_ledger(self.archive.database, self.inputs / "scheme.toml", OPERATOR)
+        self.schemes = open_book(self.archive).schemes
+        self.people = make_population(members, self.years, list(self.schemes.values()), seed)
+        self._to_correct: dict[int, pl.DataFrame] = {}
+        self._late_deaths = pl.DataFrame()
+
+    def _import(self, kind: str, name: str, rows: pl.DataFrame, reason: str | None = None) -> None:
+        if rows.is_empty():
+            return
+        path = self.inputs / f"{name}.csv"
+        path.parent.mkdir(exist_ok=True)
+        rows.write_csv(path)
+        request = ImportRequest(kind, [path], OPERATOR, ReadOptions(), reason, correct=bool(reason))
+        run_import(self.archive, request)
+
+    def load(self, year: int) -> None:
+        people = self.people
+        self._import("members", f"{year}/members", files.members(people, year))
+        if year == self.years[0]:
+            self._load_start()
+        salaries, deaths = files.salaries(people, self.schemes, year), files.deaths(people, year)
+        late = files.reported_late(deaths, year)
+        self._import("salaries", f"{year}/salaries", salaries)
+        self._import(
+            "retirements", f"{year}/retirements", files.retirements(people, [*self.schemes], year)
+        )
+        self._import("deaths", f"{year}/deaths", deaths.filter(~late))
+
+        self._import("deaths", f"{year}/late-deaths", self._late_deaths, "reported after the close")
+        corrected = self._to_correct.pop(year, pl.DataFrame())
+        self._import("salaries", f"{year}/corrected-salaries", corrected, "a bonus was left out")
+        self._late_deaths = deaths.filter(late)
+        mistaken = salaries.gather_every(2000, offset=year % 7)
+        self._to_correct[year + 2] = mistaken.with_columns(pl.col("salary") + 1500)
+
+    def _load_start(self) -> None:
+        first = self.years[0]
+        tables = [economy.life_table(year) for year in range(first - 1, self.years[-1] + 1)]
+        self._import("mortality", "mortality", pl.concat(tables))
+        self._import("parameters", "parameters", files.parameters(self.schemes, self.years))
+        book = open_book(self.archive)
+        for name, scheme in self.schemes.items():
+            try:
+                scheme.basis(book.tables(name), first)
+            except Refusal:  # it wants a published table, so make one up
+                table = period_table(book.tables(name).life, first)[1]
+                figures = [str(one) for one in divisors(table, scheme.valuation_rate, "monthly")]
+                rows = {
+                    "scheme": name,
+                    "year": first,
+                    "age": range(55, 76),
+                    "divisor": figures[55:76],
+                }
+                self._import("conversion", f"conversion-{name}", pl.DataFrame(rows))
+        self._import("opening", "opening", files.opening(self.people, open_book(self.archive)))
+
+    def close(self, year: int) -> None:
+        # Forced, because a scheme of a very small demo may have a year with no earner.
+        deque(close_years(self.archive, year, OPERATOR, force=True), maxlen=0)
+
+    def run(self) -> None:
+        for year in tracked(self.years, len(self.years), "Importing and closing"):
+            self.load(year)
+            self.close(year)
+
+
+def build_ledger(
+    folder: str | Path, *, members: int, years: int, seed: int = 1, scheme: str = DEFAULT_SCHEME
+) -> Path:
+    """The inputs and the closed ledger of a made-up scheme. Returns the ledger's path."""
+    made_up = MadeUpScheme(Path(folder), members, years, seed, scheme)
+    made_up.run()
+    made_up.archive.database.close()
+    return Path(folder) / LEDGER
