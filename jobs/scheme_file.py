@@ -6,7 +6,7 @@ from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import Field, ValidationError
+from pydantic import AfterValidator, Field, ValidationError
 
 from jobs.intake.reading import read_toml
 from ledger import events
@@ -21,9 +21,15 @@ from ledger.store.database import Database
 from ledger.store.entries import Draft, Entry, Source, chain
 
 
+def _currency(code: str) -> str:
+    if not re.fullmatch("[A-Za-z]{3}", code):
+        raise ValueError('should be a three-letter code, such as "EUR"')
+    return code.upper()
+
+
 class Header(Record):
     name: Annotated[str, Field(min_length=1)]
-    currency: Annotated[str, Field(pattern="^[A-Z]{3}$")] = "EUR"
+    currency: Annotated[str, AfterValidator(_currency)] = "EUR"
     first_year: Annotated[int, Field(ge=1800, le=2500, strict=True)]
     contact: str | None = None
     schemes: Annotated[dict[str, dict[str, Any]], Field(min_length=1)]

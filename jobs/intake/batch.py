@@ -79,6 +79,14 @@ class Batch:
             return rows.with_columns(scheme=pl.lit(names[0], pl.Enum(names)))
         if len(names) == 1:
             rows = rows.with_columns(scheme.fill_null(names[0]))
+        in_any_case = {name.lower(): name for name in names}
+        retyped = {
+            typed: in_any_case.get(typed.lower(), typed)
+            for typed in rows["scheme"].drop_nulls().unique()
+            if typed not in names
+        }
+        if retyped:
+            rows = rows.with_columns(scheme.replace(retyped))
         self.fault(rows, scheme.is_null(), "scheme", pl.lit(""), "no scheme is given", remedy)
         self.fault(rows, ~scheme.is_in(names), "scheme", scheme, "unknown scheme", remedy)
         return rows.with_columns(scheme.cast(pl.Enum(names), strict=False))

@@ -20,7 +20,11 @@ COLUMNS = [
     Column("year", "integer"),
     SCHEME,
     Column("source", "text", required=False),
-    *(Column(name, "decimal", False, percent=one.style != "money") for name, one in VALUES.items()),
+    # Knowing that money has two decimals lets the reader doubt a ceiling typed 40.524.
+    *(
+        Column(name, "decimal", False, 2 * (one.style == "money"), percent=one.style != "money")
+        for name, one in VALUES.items()
+    ),
 ]
 YEAR = pl.col("year")
 

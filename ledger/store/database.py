@@ -120,7 +120,7 @@ class Database:
             return Refusal(f"{self} is not a ledger. Check --db.")
         if code.startswith("SQLITE_CORRUPT") or said.startswith(("no such", "Could not decode")):
             return Damaged(f"{self} is damaged ({said})")
-        if code.startswith(("SQLITE_FULL", "SQLITE_IOERR", "53100")):
+        if code.startswith(("SQLITE_FULL", "SQLITE_IOERR", "53100")) or "not extend file" in said:
             return Refusal(
                 f"The disk of {self} is full or failing ({said}). "
                 "Nothing of this step was recorded. Free some space and run the same command again."
