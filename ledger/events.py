@@ -87,6 +87,15 @@ class DetailsChanged(Event):
     erased: bool
 
 
+class StatementsIssued(Event):
+    """The statements of `year`, as known at entry `drawn_from`. No `members` means everyone."""
+
+    event_name = "statements_issued"
+    year: int
+    drawn_from: int
+    members: tuple[str, ...] | None = None
+
+
 class SchemeClosed(Event):
     """The events that a close records for each scheme."""
 

@@ -23,18 +23,43 @@ def _entry_asked(session: Session, when: When) -> int | None:
     return later[0].entry - 1 if later else book.head.number
 
 
+def _verify_statement(session: Session, path: Path, when: When) -> None:
+    from jobs.statements.check import check_statement
+
+    found = check_statement(when.book(session), path)
+    warn(list(found.warnings))
+    issued = f", and issued by entry {found.issued_by}" if found.issued_by else ""
+    say(
+        f"Verified. Every figure of the {found.year} statement of member {found.member_id} is as "
+        f"drawn from entry {found.drawn_from}{issued}.\nHead  {found.head}"
+    )
+
+
 @main.command()
 @click.option("--head", metavar="HASH", help="Also prove that this head is in the chain.")
+@click.option(
+    "--statement",
+    metavar="FILE.json",
+    type=click.Path(dir_okay=False, path_type=Path),
+    help="Check one member's statement against the journal instead.",
+)
 @cluster_option
 @when_options
 @pass_session
-def verify(session: Session, head: str | None, cluster: str | None, when: When) -> None:
+def verify(
+    session: Session, head: str | None, statement: Path | None, cluster: str | None, when: When
+) -> None:
     """Check every hash, and replay every year from the first event.
 
     With --as-of, the audit stops before the first close after that day.
     """
     from jobs.audit.verify import verify
 
+    if statement:
+        if head or cluster or when.as_of:
+            raise click.UsageError("--statement does not go with --head, --cluster or --as-of.")
+        _verify_statement(session, statement, when)
+        return
     found = verify(session.archive, head=head, through=_entry_asked(session, when), cluster=cluster)
     warn(found.warnings)
     say(

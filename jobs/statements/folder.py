@@ -1,0 +1,137 @@
+"""The output folder: safe file names, whole files only, and the manifest.
+
+While a run lasts, the manifest is a SQLite table in `.unfinished/`. That survives a kill, holds ten
+million rows without the memory, and its lock keeps a second run out of the folder.
+"""
+
+import csv
+import hashlib
+import os
+import re
+import shutil
+import sqlite3
+from collections.abc import Iterable, Iterator
+from contextlib import closing, contextmanager
+from itertools import islice
+from pathlib import Path
+from typing import NamedTuple
+
+from jobs.output import FORMULA
+from ledger.errors import Refusal
+
+MANIFEST, UNFINISHED = "manifest.csv", ".unfinished"
+PER_FOLDER, FLAT_UP_TO = 1000, 5000
+_PLAIN = re.compile(r"[A-Z0-9_-]{1,64}")
+_FORMULA = re.compile(FORMULA)  # an id that a spreadsheet would run gets an apostrophe
+
+
+class Row(NamedTuple):
+    """A line of the manifest."""
+
+    file: str
+    member_id: str
+    sha256: str
+    entry: str
+    replaces: str
+    note: str
+    inputs: str  # a digest of all that the file was made from, to tell whether it is still current
+
+
+def file_name(member_id: str, year: int, format: str, key: int | None = None) -> str:
+    """With a `key`, in a numbered folder."""
+    if not _PLAIN.fullmatch(member_id):
+        # The digest tells apart ids that are cut, cleaned or, on some disks, folded to one case.
+        digest = hashlib.sha256(member_id.encode()).hexdigest()[:16]
+        member_id = f"{re.sub(r'[^A-Za-z0-9_-]', '_', member_id)[:64]}.{digest}"
+    name = f"{year}-{member_id}.{format}"
+    return name if key is None else f"{key // PER_FOLDER:05}/{name}"
+
+
+class Folder:
+    def __init__(self, path: Path, table: sqlite3.Connection) -> None:
+        self._path, self._table = str(path), table
+        self._draft = str(path / UNFINISHED / "draft")
+        self._made = {""}
+        self.was_new = [one.name for one in islice(path.iterdir(), 2)] == [UNFINISHED]
+
+    def listed(self, file: str) -> Row | None:
+        found = self._table.execute("SELECT * FROM files WHERE file = ?", (file,)).fetchone()
+        return found and Row._make(found)
+
+    def holds(self, file: str, sha256: str) -> bool:
+        try:
+            return hashlib.sha256(Path(self._path, file).read_bytes()).hexdigest() == sha256
+        except FileNotFoundError:
+            return False
+
+    def write(self, file: str, data: bytes) -> None:
+        """A file gets its name only once it is whole. (pathlib would double the time of this.)"""
+        if (parent := file.rpartition("/")[0]) not in self._made:
+            Path(self._path, parent).mkdir(exist_ok=True)
+            self._made.add(parent)
+        with open(self._draft, "wb") as draft:  # noqa: PTH123
+            draft.write(data)
+        os.replace(self._draft, f"{self._path}/{file}")  # noqa: PTH105
+
+    def list(self, rows: Iterable[Row]) -> None:
+        with self._table:
+            self._table.executemany(f"REPLACE INTO files VALUES ({_PLACES})", rows)
+
+    def finish(self) -> None:
+        with Path(self._draft).open("w", encoding="utf-8", newline="") as draft:
+            writer = csv.writer(draft)
+            writer.writerow(Row._fields)
+            for file, member, *rest in self._table.execute("SELECT * FROM files ORDER BY file"):
+                writer.writerow((file, f"'{member}" if _FORMULA.match(member) else member, *rest))
+        Path(self._draft).replace(Path(self._path, MANIFEST))
+
+
+_PLACES = ", ".join("?" * len(Row._fields))
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[Folder]:
+    """The manifest is written if the block ends well. It keeps the rows of earlier runs."""
+    if path.exists() and not path.is_dir():
+        raise Refusal(f"{path} is a file. Give a folder as --output.")
+    work = path / UNFINISHED
+    work.mkdir(parents=True, exist_ok=True)
+    try:
+        with closing(sqlite3.connect(work / "manifest.db", timeout=0)) as table:
+            table.executescript(
+                "PRAGMA locking_mode = EXCLUSIVE; PRAGMA synchronous = OFF; BEGIN EXCLUSIVE;"
+                f"CREATE TABLE IF NOT EXISTS files ({', '.join(Row._fields)}, PRIMARY KEY (file))"
+                " WITHOUT ROWID; COMMIT"
+            )
+            if (path / MANIFEST).exists():
+                with table:
+                    insert = f"INSERT OR IGNORE INTO files VALUES ({_PLACES})"
+                    table.executemany(insert, _read(path / MANIFEST))
+            folder = Folder(path, table)
+            yield folder
+            folder.finish()
+    except sqlite3.Error as error:
+        if getattr(error, "sqlite_errorname", "") == "SQLITE_BUSY":
+            raise Refusal(
+                f"Another run is writing to {path}. Wait for it, or give another --output."
+            ) from None
+        raise Refusal(
+            f"The progress in {work} cannot be kept ({error}). "
+            "Check the disk's space and rights, or delete that folder, and run this again."
+        ) from None
+    shutil.rmtree(work, ignore_errors=True)
+
+
+def _read(manifest: Path) -> Iterator[Row]:
+    try:
+        with manifest.open(encoding="utf-8", newline="") as lines:
+            rows = csv.reader(lines)
+            if tuple(next(rows, ())) != Row._fields:
+                raise ValueError
+            for file, member, *rest in rows:
+                escaped = member.startswith("'") and _FORMULA.match(member)
+                yield Row(file, member[1:] if escaped else member, *rest)
+    except (ValueError, TypeError, csv.Error):
+        raise Refusal(
+            f"{manifest} is not a manifest of statements. Move it, or give another --output."
+        ) from None

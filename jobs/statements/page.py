@@ -1,0 +1,169 @@
+"""A JSON statement put into the member's language, for the HTML and the PDF template alike."""
+
+import re
+from collections.abc import Callable, Iterator
+from decimal import Decimal
+from functools import cache
+
+from jobs.statements.language import Language
+from jobs.statements.layout import Estimate, Fact, Headline, Outlook, Page, Retirement
+from jobs.statements.numerals import Json
+from jobs.statements.style import Style
+from jobs.statements.sums import account_part, is_zero
+from ledger.money import rounded
+
+_CONTROL = re.compile(r"[\x00-\x09\x0b-\x1f\x7f-\x9f]")
+
+
+def page_maker(style: Style) -> Callable[[Json], tuple[Page, list[str]]]:
+    """Gives a statement's page, and what an operator should know about it."""
+
+    @cache
+    def language(code: str, currency: str) -> Language:
+        return Language(code, style.languages[code], currency)
+
+    def make(statement: Json) -> tuple[Page, list[str]]:
+        asked = statement["member"]["language"]
+        code = asked if asked in style.languages else style.settings["language"]
+        notes = [f"written in {code}, for want of languages/{asked}.toml in a --style folder"]
+        page = _page(statement, style, language(code, statement["currency"]))
+        return page, notes if asked not in (None, code) else []
+
+    return make
+
+
+def _typed(text: str | None) -> str:
+    return _CONTROL.sub(" ", text or "").strip()
+
+
+def _page(statement: Json, style: Style, language: Language) -> Page:
+    say, year, accounts = language.say, statement["year"], statement["accounts"]
+    member, proof, issuer = statement["member"], statement["proof"], statement["issuer"]
+    titles = [_typed(one["title"] or one["scheme"]) for one in accounts]
+    if len(accounts) == 1 and not accounts[0]["title"]:
+        titles = [""]  # a scheme's code tells a member nothing unless there are two to tell apart
+    contact = _typed(style.settings["contact"] or issuer["contact"])
+    name = _typed(style.settings["name"] or issuer["name"])
+    notes = [*_about_schemes(accounts, titles, language), Fact(say("contact"), contact or name)]
+    retired = all(one["status"] == "retired" for one in accounts)
+    return Page(
+        language=language.code,
+        colour=style.settings["colour"],
+        title=say("title"),
+        reference=say("reference", date=language.day(statement["reference_date"])),
+        issuer=name,
+        name=_typed(member["name"]),
+        address=[line.strip() for line in _typed(member["address"]).split("\n") if line.strip()],
+        identity=[
+            Fact(say("member_id"), _typed(member["id"])),
+            Fact(say("birth_date"), language.day(statement["birth_date"])),
+        ],
+        notice=say("replaces", year=year, entry=proof["replaces"]["entry"])
+        if proof["replaces"]
+        else "",
+        earned_heading=say("pension_heading" if retired else "earned_heading"),
+        headlines=list(_headlines(statement, retired, language)),
+        facts=list(_facts(statement, language)),
+        change_heading=say("change_heading", year=year),
+        accounts=[
+            account_part(one, year, title, language)
+            for one, title in zip(accounts, titles, strict=True)
+        ],
+        outlook=statement["projection"] and _outlook(statement, language),
+        notes_heading=say("notes_heading"),
+        notes=notes,
+        proof=say("proof", entry=proof["entry"]),
+        head=proof["head"],
+    )
+
+
+def _headlines(statement: Json, retired: bool, language: Language) -> Iterator[Headline]:
+    say, money = language.say, language.money
+
+    def headline(label: str, pension: Json, text: str) -> Headline:
+        yearly = say("per_year", amount=money(pension["yearly"]))
+        return Headline(label, money(pension["monthly"]), say("per_month"), yearly, text)
+
+    paid, accrued = statement["pension_in_payment"], statement["accrued_pension"]
+    if retired or not is_zero(paid["yearly"]):
+        start = language.day(f"{statement['year'] + 1:04}-01-01")
+        yield headline(say("in_payment", date=start), paid, say("in_payment_text"))
+    if not retired:
+        label = "accrued" if is_zero(paid["yearly"]) else "accrued_undrawn"
+        yield headline(say(label), accrued, say("accrued_text"))
+
+
+def _normal_age(statement: Json) -> Json | None:
+    """With several schemes, the age by which it is reached in them all."""
+    ages = [one["normal_age"] for one in statement["accounts"] if one["normal_age"]]
+    return max(ages, key=lambda age: (age["years"], age["months"]), default=None)
+
+
+def _facts(statement: Json, language: Language) -> Iterator[Fact]:
+    say, accounts = language.say, statement["accounts"]
+    if not is_zero(statement["career_years"]):
+        yield Fact(say("career"), language.years(statement["career_years"]))
+    if normal := _normal_age(statement):
+        yield Fact(say("normal_age"), language.age(normal))
+    if counted := sum(Decimal(one["salary"]["counted"]) for one in accounts):
+        yield Fact(say("salary", year=statement["year"]), language.money(f"{counted:f}"))
+    if arrears := sum(Decimal(one["pension"]["arrears"]) for one in accounts if one["pension"]):
+        label = "arrears_label" if arrears > 0 else "overpaid_label"
+        yield Fact(say(label), language.money(f"{abs(arrears):f}"))
+
+
+def _outlook(statement: Json, language: Language) -> Outlook:
+    say, about, projection = language.say, language.about, statement["projection"]
+    # With no salary to go on, working on would only repeat the first column.
+    working = any(row["work_on"] != row["stop_now"] for row in projection["ages"])
+    cases = ["stop_now", "work_on", "unfavourable"] if working else ["stop_now", "unfavourable"]
+    normal = _normal_age(statement)
+    rows = [
+        Retirement(
+            language.age(row["age"]),
+            say(
+                "normal_start" if row["age"] == normal else "start",
+                month=language.month(row["start"]),
+            ),
+            row["age"] == normal,
+            [
+                Estimate(
+                    about(row[case]["monthly"]), say("per_year", amount=about(row[case]["yearly"]))
+                )
+                for case in cases
+            ],
+        )
+        for row in projection["ages"]
+    ]
+    assumed = [say("assumed_rules", year=statement["year"])]
+    if working:
+        assumed.append(say("assumed_work", salary=language.money(projection["salary"])))
+    loss = language.rate(projection["unfavourable_loss"])
+    assumed.append(say("assumed_loss_working" if working else "assumed_loss", rate=loss))
+    text = say("outlook_text")
+    if not is_zero(statement["pension_in_payment"]["yearly"]):
+        text += f" {say('outlook_with_pension')}"
+    columns = ["retire_at", *cases] if working else ["retire_at", "no_more_work", "unfavourable"]
+    assumptions = Fact(say("assumptions"), " ".join(assumed))
+    return Outlook(say("outlook_heading"), text, [say(one) for one in columns], rows, assumptions)
+
+
+def _about_schemes(accounts: list[Json], titles: list[str], language: Language) -> Iterator[Fact]:
+    say = language.say
+    for account, title in zip(accounts, titles, strict=True):
+        notes = []
+        if account["guarantee"] and account["status"] != "retired":
+            notes.append(Fact(say("guarantee"), say("guarantee_text")))
+        if account["balance_ratio"] is not None:
+            ratio = rounded(Decimal(account["balance_ratio"]), 4)
+            text = say(
+                "health_text",
+                ratio=language.number(f"{ratio:f}"),
+                owed=language.money("100"),
+                held=language.money(f"{ratio * 100:.2f}"),
+            )
+            notes.append(Fact(say("health"), text))
+        if len(accounts) == 1:
+            yield from notes
+        elif notes:
+            yield Fact(title, " ".join(note.value for note in notes))

@@ -1,0 +1,131 @@
+"""How statements look and read: the built-in files, overlaid by a scheme's style folder."""
+
+import hashlib
+import os
+import re
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from string import Formatter
+
+from babel import Locale, UnknownLocaleError
+
+from ledger.errors import Refusal
+from ledger.schemes import nearest
+
+HERE = Path(__file__).parent
+SETTINGS = {"name": "", "contact": "", "logo": "", "colour": "#0b5563", "language": "en"}
+LOGOS = {".png": "png", ".jpg": "jpeg", ".jpeg": "jpeg", ".svg": "svg+xml"}
+LARGEST = 2**26  # bytes in a style folder, all of which travel with every batch
+
+
+@dataclass(frozen=True)
+class Style:
+    """Holds its files' content, so that a worker on another machine needs no copy of them."""
+
+    settings: Mapping[str, str]
+    languages: Mapping[str, Mapping[str, str]]
+    files: Mapping[str, bytes]
+    digest: str
+
+
+def load_style(folder: str | os.PathLike[str] | None = None) -> Style:
+    place = Path(folder or "")
+    own = {} if folder is None else _files(place)
+    files = _files(HERE / "templates") | own
+    settings = SETTINGS | _table(place / "style.toml", own.get("style.toml", b""), SETTINGS)
+    languages = {
+        path.stem: tomllib.loads(path.read_text("utf-8"))
+        for path in sorted((HERE / "languages").glob("*.toml"))
+    }
+    english = languages["en"]
+    for name, data in own.items():
+        if code := re.fullmatch(r"languages/(.*)\.toml", name):
+            words = languages.get(code[1], {}) | _table(place / name, data, english)
+            languages[code[1]] = _checked(place / name, words, english)
+    if problem := _problem(settings, languages, files):
+        raise Refusal(f"{place / 'style.toml'}: {problem}.")
+    digests = {name: hashlib.sha256(data).hexdigest() for name, data in files.items()}
+    return Style(
+        settings, languages, files, hashlib.sha256(f"{digests}{languages}".encode()).hexdigest()
+    )
+
+
+def _files(folder: Path) -> dict[str, bytes]:
+    if not folder.is_dir():
+        raise Refusal(f"{folder} is not a folder. Give --style the folder that holds style.toml.")
+    files, size = {}, 0
+    for path in folder.rglob("*"):
+        name = path.relative_to(folder).as_posix()
+        if path.is_file() and "/." not in f"/{name}":
+            if (size := size + path.stat().st_size) > LARGEST:
+                raise Refusal(f"{folder} holds over 64 MB. Keep only the style's files in it.")
+            files[name] = path.read_bytes()
+    return dict(sorted(files.items()))
+
+
+def _table(path: Path, data: bytes, known: Mapping[str, str]) -> dict[str, str]:
+    try:
+        table = tomllib.loads(data.decode("utf-8-sig"))
+    except ValueError as error:
+        raise Refusal(f"{path} is not TOML in UTF-8: {error}.") from None
+    for name, value in table.items():
+        if name not in known:
+            raise Refusal(
+                f"{path}: `{name}` is unknown: the nearest is `{nearest(name, [*known])}`."
+            )
+        if not isinstance(value, str):
+            raise Refusal(f"{path}: `{name}` must be text: put it in quotes.")
+    return table
+
+
+def _problem(
+    settings: Mapping[str, str], languages: Mapping[str, object], files: Mapping[str, bytes]
+) -> str | None:
+    logo, language = settings["logo"], settings["language"]
+    if logo and (logo not in files or Path(logo).suffix.lower() not in LOGOS):
+        return f"the logo {logo} must be a PNG, JPEG or SVG file in that folder"
+    if not re.fullmatch(r"#[0-9a-fA-F]{6}", settings["colour"]):
+        return 'write `colour` as six hexadecimal digits, such as "#0b5563"'
+    if language not in languages:
+        return f"give `language` as one of {', '.join(languages)}, or add languages/{language}.toml"
+    return None
+
+
+def _checked(path: Path, words: dict[str, str], english: Mapping[str, str]) -> dict[str, str]:
+    if not re.fullmatch(r"[a-z]{2,3}", path.stem):
+        raise Refusal(f"{path}: name the file by its language's code, such as de.toml.")
+    if missing := [name for name in english if name not in words]:
+        raise Refusal(
+            f"{path} lacks {len(missing)} phrases, such as `{missing[0]}`. "
+            "Start from a copy of en.toml: `pension-ledger statement-style DIR` writes one."
+        )
+    for name, phrase in words.items():
+        allowed = _blanks(english[name])
+        if not _blanks(phrase) <= allowed:
+            hint = f"only {', '.join(sorted(allowed))}" if allowed else "nothing"
+            raise Refusal(f"{path}: `{name}` may have {hint} in braces.")
+    try:
+        Locale.parse(words["locale"])
+    except (ValueError, UnknownLocaleError):
+        raise Refusal(f'{path}: `locale` is unknown. Write it like "de_BE".') from None
+    return words
+
+
+def _blanks(phrase: str) -> set[str]:
+    try:
+        parts = list(Formatter().parse(phrase))
+    except ValueError:
+        return {"a lone brace"}
+    return {f"{{{name}{spec}{how or ''}}}" for _, name, spec, how in parts if name is not None}
+
+
+def write_style(folder: Path) -> None:
+    """A style folder to start from: the built-in templates and languages."""
+    if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
+        raise Refusal(f"{folder} is not an empty folder. Give a new one.")
+    languages = {f"languages/{name}": data for name, data in _files(HERE / "languages").items()}
+    for name, data in (_files(HERE / "templates") | languages).items():
+        (folder / name).parent.mkdir(parents=True, exist_ok=True)
+        (folder / name).write_bytes(data)
