@@ -111,7 +111,7 @@ class Book:
 
     def terms(self, year: int) -> Mapping[str, Terms]:
         """What prices the retirements of `year`, by scheme."""
-        return _OpeningTerms(self) if year == self.first_year else self.closes[year - 1].terms
+        return _Terms(self, year)
 
     def tables(self, scheme: str) -> Tables:
         return Tables(_LifeTables(self.life_tables), self.conversion_tables[scheme])
@@ -180,23 +180,30 @@ def _reopened(address: str, number: int, head: str) -> Book:
     return Book(archive, entries[:number])
 
 
-class _OpeningTerms(dict[str, Terms]):
+class _Terms(dict[str, Terms]):
     """Worked out when first needed, since no table is called for until someone retires."""
 
-    def __init__(self, book: Book) -> None:
-        self.book = book
+    def __init__(self, book: Book, year: int) -> None:
+        self.book, self.year = book, year
 
     def __missing__(self, name: str) -> Terms:
-        book, scheme = self.book, self.book.schemes[name]
-        try:
-            if book.closes:
-                basis = book.closes[book.first_year].opening_bases[name]
-            else:
-                basis = scheme.basis(book.tables(name), book.first_year)
-        except Refusal as lack:
-            raise Refusal(f"To price the retirements of {book.first_year}, load {lack}.") from None
-        self[name] = Terms(scheme.opening_values(), basis)
+        values = self.book.values(name, self.year - 1)
+        # A legal age holds from the start of its year; every other value waits for the close.
+        if legal_age := self.book.given.get((name, self.year), {}).get("legal_age"):
+            values = {**values, "legal_age": legal_age}
+        self[name] = Terms(values, self._basis(name))
         return self[name]
+
+    def _basis(self, name: str) -> Basis:
+        book, year = self.book, self.year
+        if year > book.first_year:
+            return book.closes[year - 1].terms[name].basis
+        if book.closes:
+            return book.closes[year].opening_bases[name]
+        try:
+            return book.schemes[name].basis(book.tables(name), year)
+        except Refusal as lack:
+            raise Refusal(f"To price the retirements of {year}, load {lack}.") from None
 
 
 class _LifeTables(Mapping[int, LifeTable]):

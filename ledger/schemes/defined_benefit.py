@@ -108,8 +108,9 @@ class DefinedBenefit(Scheme):
         carried = carried + np.where(carried < 0, -growth, growth)
 
         before, _ = _accrued(salaries, fractions, memory["service"], memory["prior"], values)
-        # Someone fully retired has drawn it all, whatever rounding or a new rate says today.
-        carried = np.where(accounts.share == WHOLE, -before, carried)
+        # Rounding or a new rate must not hand a fully retired member a balance again.
+        drawn = accounts.balance + times(accounts.balance, gamma) - before
+        carried = np.where(accounts.share == WHOLE, np.minimum(carried, drawn), carried)
         revalued = np.maximum(carried + before, 0)
 
         self._remember(salaries, fractions, accounts)
@@ -136,8 +137,12 @@ class DefinedBenefit(Scheme):
             salaries[1:, who], fractions[1:, who] = salaries[:-1, who], fractions[:-1, who]
             slot = np.zeros_like(who)
         else:
-            ranks = np.where(fractions[:, who] > 0, salaries[:, who], -1)  # empty places first
-            better = accounts.counted[who] > ranks.min(axis=0)
+            worked = fractions[:, who]
+            full_time = mul_div(salaries[:, who], WHOLE, np.maximum(worked, 1))
+            ranks = np.where(worked > 0, full_time, -1)  # empty places first
+            better = mul_div(accounts.counted[who], WHOLE, accounts.fraction[who]) > ranks.min(
+                axis=0
+            )
             who, slot = who[better], ranks.argmin(axis=0)[better]
         salaries[slot, who], fractions[slot, who] = accounts.counted[who], accounts.fraction[who]
 
