@@ -7,6 +7,7 @@ from itertools import accumulate
 from typing import Literal
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ledger.actuarial.life_table import LifeTable, precisely, settled
 from ledger.dates import OLDEST
@@ -70,22 +71,26 @@ class Annuities:
 @lru_cache(maxsize=16)
 @precisely
 def annuities(table: LifeTable, rate: Decimal) -> Annuities:
-    whole = [*table.survivors, *[Decimal(0)] * (OLDEST + 2)]
-    alive = [
-        whole[age] + (whole[age + 1] - whole[age]) * month / 12
-        for age in range(OLDEST + 1)
-        for month in range(12)
-    ]
-    step = (1 + rate) ** (Decimal(-1) / 12)
-    discounts = accumulate(range(MONTHS - 1), lambda last, _: last * step, initial=Decimal(1))
-    discounted = [one * discount for one, discount in zip(alive, discounts, strict=True)]
-    tails = list(accumulate(reversed(discounted)))[::-1]
+    # Python integers of 30 digits and more: as exact as Decimals here, and far quicker.
+    whole = [max(int(alive * 10**30), 1) for alive in table.survivors]
+    whole = [*whole, *[0] * (OLDEST + 2)][: OLDEST + 2]
+    ages, month = np.array(whole, object)[:, None], np.arange(12).astype(object)
+    twelvefold = (ages[:-1] * (12 - month) + ages[1:] * month).ravel()
+    discounted = twelvefold * _discounts(rate)
+    tails = np.cumsum(discounted[::-1])[::-1]
     # Someone who has outlived the table is valued as at its last age, not at nothing.
-    last = 12 * min(table.last_age, OLDEST)
-    factors = [int(tails[age] * RATE / (12 * discounted[age])) for age in range(last + 1)]
-    scale = 10**15 / max(discounted)
+    valued = np.arange(MONTHS).clip(max=12 * table.last_age)
     return Annuities(
-        survivors=np.array([int(one * 10**15) for one in alive]),
-        discounted=np.array([int(one * scale) for one in discounted]),
-        factors=np.array(factors + factors[-1:] * (MONTHS - len(factors))),
+        survivors=(twelvefold // (12 * 10**15)).astype(np.int64),
+        discounted=(discounted * 10**15 // discounted.max()).astype(np.int64),
+        factors=(tails[valued] * RATE // (12 * discounted[valued])).astype(np.int64),
     )
+
+
+@lru_cache(maxsize=16)
+@precisely
+def _discounts(rate: Decimal) -> NDArray[np.object_]:
+    """(1 + rate)⁻ˣ at each age in months, in 10**-30."""
+    step = (1 + rate) ** (Decimal(-1) / 12)
+    powers = accumulate(range(MONTHS - 1), lambda last, _: last * step, initial=Decimal(10**30))
+    return np.array([max(int(power), 1) for power in powers], object)
