@@ -1,0 +1,61 @@
+"""Points, earned by salary or bought with contributions."""
+
+from tests.model.kinds.base import Kind
+from tests.model.kinds.euro import ALPHA, GAMMA, SALARY, Euro
+from tests.model.numbers import cents, rate, rounded
+
+
+class Points(Kind):
+    def __init__(self, settings, paths):
+        super().__init__(settings, paths)
+        self.places = settings.get("point_decimals", 6)
+
+    def yearly_pension(self, amount, values):
+        return amount * values["point_value"]
+
+
+class SalaryPoints(Points, Euro):
+    def opening(self):
+        values = super().opening()
+        return values | {"point_value": rounded(values[ALPHA] * values[SALARY], 6)}
+
+    def decide(self, year, now):
+        super().decide(year, now)
+        value, before = rounded(now[ALPHA] * now[SALARY], 6), year.last["point_value"]
+        held = self.settings.get("guarantee", True) and (now[GAMMA] == 0 or value < before)
+        now["point_value"] = before if held else value
+
+    def accrue(self, account, pay, values):
+        if pay:
+            account.balance += rounded(self.capped(pay, values) / values[SALARY], self.places)
+
+
+class BoughtPoints(Points):
+    def opening(self):
+        settings = self.settings
+        return {"point_value": settings["point_value"], "call_rate": settings.get("call_rate", 1)}
+
+    def decide(self, year, now):
+        now.setdefault("call_rate", year.last["call_rate"])
+        now.setdefault("indexation_rate", rate(now["point_value"] / year.last["point_value"] - 1))
+
+    def contractual(self, pay, values):
+        total = bottom = 0
+        for tranche in self.settings["tranches"]:
+            top = tranche["up_to"] * values["ceiling"]
+            total += tranche["rate"] * max(0, min(pay.salary, top) - bottom)
+            self.paths["upper tranche"] += 0 < bottom < pay.salary
+            bottom = top
+        self.paths["above the tranches"] += pay.salary > bottom
+        return cents(total)
+
+    def contribution(self, pay, values):
+        return self.contributions([pay], values)
+
+    def contributions(self, pays, values):
+        return cents(sum(self.contractual(pay, values) for pay in pays) * values["call_rate"])
+
+    def accrue(self, account, pay, values):
+        if pay:
+            bought = self.contractual(pay, values) / values["purchase_price"]
+            account.balance += rounded(bought, self.places)

@@ -1,0 +1,77 @@
+"""The liability and the turnover duration, approximately: by member, by month, in floats."""
+
+from collections import Counter
+from datetime import date
+
+from tests.model.facts import age_on
+from tests.model.kinds.euro import Euro
+from tests.model.numbers import between
+
+
+class Valuation:
+    """Of one scheme, just after the model's last close."""
+
+    def __init__(self, model, scheme):
+        self.model, self.scheme, self.year = model, scheme, model.open_year - 1
+        self.kind, self.values = model.schemes[scheme], model.values(scheme, self.year)
+        self.members = model.members(date(self.year, 12, 31))
+        settings, self.table = self.kind.settings, model.basis(scheme, self.year + 1).period
+        self.discount = float(settings.get("discount_rate", settings.get("advance_rate", 0)))
+        living = [float(self.table.survivors(age)) for age in range(150)]
+        self.survivors = lambda age: between(living.__getitem__, float(age))
+
+    def payments(self, start, seen_from):
+        """Each month's age from `start` on, and what its twelfth is worth at age `seen_from`."""
+        ages = [float(start) + month / 12 for month in range(int(12 * (115 - start)))]
+        now, alive = float(seen_from), self.survivors(seen_from)
+        return [
+            (x, self.survivors(x) / alive / (1 + self.discount) ** (x - now) / 12) for x in ages
+        ]
+
+    def annuity(self, start, seen_from):
+        return sum(worth for _, worth in self.payments(start, seen_from))
+
+    def holders(self):
+        for member in self.members:
+            if member.alive and (account := member.accounts[self.scheme]).opened:
+                yield member, account, age_on(member.born, date(self.year + 1, 1, 1))
+
+    def liability_retired(self):
+        paid = [(one.pension, age) for _, one, age in self.holders() if one.pension]
+        return sum(pension * self.annuity(age, age) for pension, age in paid)
+
+    def liability_active(self):
+        if self.kind.settings["kind"] == "notional":
+            return sum(account.balance for _, account, _ in self.holders())
+        total = 0
+        for member, account, age in self.holders():
+            normal = self.kind.normal_age(age, member.career, self.values)
+            accrued = self.kind.yearly_pension(account.balance, self.values)
+            if age > normal and isinstance(self.kind, Euro):
+                accrued *= self.table.expectancy(normal) / self.table.expectancy(age)
+            total += accrued and accrued * self.annuity(max(age, normal), age)
+        return total
+
+    def pay_in_age(self):
+        paid, living = Counter(), Counter()
+        for name, pay in self.model.pays(self.scheme, self.year).items():
+            age = self.year - self.model.facts.members[name].year
+            paid[age] += self.kind.contribution(pay, self.values)
+        for member in self.members:
+            died = self.model.facts.deaths.get(member.name, date.max)
+            if member.accounts[self.scheme].opened and died.year >= self.year:
+                living[self.year - member.born.year] += 1
+        weights = {age: paid[age] / count * self.survivors(age) for age, count in living.items()}
+        total = sum(weights.values())
+        return sum(age * weight for age, weight in weights.items()) / total if total else None
+
+    def retirement_age(self):
+        """None in a year when no pension was awarded."""
+        awards = [one for member in self.members for one in member.accounts[self.scheme].awards]
+        awards = [(age, pension) for year, age, pension in awards if year == self.year]
+        total = sum(pension for _, pension in awards)
+        return sum(age * pension for age, pension in awards) / total if total else None
+
+    def pay_out_age(self, retirement_age):
+        payments = self.payments(retirement_age, retirement_age)
+        return sum(age * worth for age, worth in payments) / sum(worth for _, worth in payments)
