@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from decimal import Decimal
 
 import numpy as np
 
@@ -17,6 +18,7 @@ from jobs.statements.numerals import (
     trimmed,
 )
 from ledger.book import Book
+from ledger.dates import months
 from ledger.fold.accounts import STATUSES
 from ledger.fold.closing import Step
 from ledger.fold.during import Liquidations
@@ -72,6 +74,8 @@ def _about(book: Book, name: str, year: int) -> Json:
         "revaluation_rate": short(values["revaluation_rate"]),
         "indexation_rate": short(values["indexation_rate"]),
         "point_value": short(values["point_value"]) if "point_value" in values else None,
+        "credit_scale": short(values.get("credit_scale", Decimal(1))),
+        "legal_age": age(months(values["legal_age"])),
     }
 
 
@@ -84,7 +88,10 @@ def _rows(columns: Mapping[str, Ints], who: Ints, places: int = 2) -> list[Json]
 
 def _salaries(step: Step, name: str, who: Ints) -> list[Json]:
     earnings, counted = step.lived.schemes[name].earnings, step.postings[name].found.counted
-    rows = _rows({"earned": earnings.salary, "counted": counted}, who)
+    columns = {"earned": earnings.salary, "counted": counted}
+    if "reference" in (detail := step.postings[name].accrual.detail):
+        columns["reference"] = detail["reference"]
+    rows = _rows(columns, who)
     for row, fraction in zip(rows, trimmed(earnings.fraction[who]), strict=True):
         row["ceiling"] = None if row["counted"] == row["earned"] else row["counted"]
         row["fraction"] = fraction
@@ -160,10 +167,10 @@ def _conversions(book: Book, name: str, step: Step) -> Mapping[int, list[Json]]:
     for done in _liquidations(step, name):
         terms = (step.terms if done is step.postings[name].top_ups else book.terms(step.year))[name]
         columns = [done.slots, done.month, done.age, done.converted, done.awarded, done.factor]
-        for at, month, months, converted, awarded, factor in np.stack(columns, axis=1).tolist():
+        for at, month, reached, converted, awarded, factor in np.stack(columns, axis=1).tolist():
             conversion = {
                 "start": first_of(month),
-                "age": age(months),
+                "age": age(reached),
                 "converted": f"{decimal(converted, scheme.places):f}",
                 "awarded": f"{decimal(awarded):f}",
                 "working": scheme.conversion_working(converted, factor, terms).text(in_working),

@@ -4,11 +4,13 @@ The files come back as bytes. So a worker needs the database but no shared folde
 runs twice, because its first worker was killed, does no harm.
 """
 
+import gc
 import hashlib
-import json
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import NamedTuple
+
+from pydantic_core import to_json
 
 from jobs.statements.editions import Member, history_through, statements
 from jobs.statements.numerals import Json
@@ -44,7 +46,7 @@ def render_batch(batch: Batch) -> list[Rendered | None]:
     if not batch.members:
         return []
     rendered: list[Rendered | None] = []
-    with renderer(batch.format, batch.style) as render:
+    with _collector_paused(), renderer(batch.format, batch.style) as render:
         for statement in statements(_history(batch), batch.year, batch.members):
             if statement is None:
                 rendered.append(None)
@@ -82,5 +84,16 @@ def renderer(format: str, style: Style) -> Iterator[Render]:
 
         yield html_renderer(style)
     else:
-        encode = json.JSONEncoder(ensure_ascii=False, check_circular=False).encode
-        yield lambda statement: (f"{encode(statement)}\n".encode(), "")
+        yield lambda statement: (to_json(statement, indent=2) + b"\n", "")
+
+
+@contextmanager
+def _collector_paused() -> Iterator[None]:
+    """A batch makes a great many dicts and no cycles. Searching them costs a fifth of its time."""
+    running = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if running:
+            gc.enable()

@@ -41,7 +41,7 @@ class Language:
         self.day: Callable[[str], str] = cache(self._day)
         self.month: Callable[[str], str] = cache(self._month)
         self.rate: Callable[[str], str] = cache(self._rate)
-        self._count: Callable[[str, str], str] = cache(self._counted)
+        self._count: Callable[[str, int], str] = cache(self._counted)
 
     def say(self, phrase: str, **blanks: object) -> str:
         return self.words[phrase].format_map(blanks)
@@ -69,22 +69,19 @@ class Language:
     def working(self, text: str) -> str:
         return _FIGURE.sub(self._figure, text)
 
-    def years(self, text: str) -> str:
-        return self._count("years", text)
-
     def age(self, age: Json) -> str:
-        years = self.years(str(age["years"]))
-        if not age["months"]:
-            return years
-        return self.say("and_months", years=years, months=self._count("months", str(age["months"])))
+        """Or any other length of time."""
+        years, months = self._count("years", age["years"]), self._count("months", age["months"])
+        if age["years"] and age["months"]:
+            return self.say("and_months", years=years, months=months)
+        return months if age["months"] else years
 
     def _figure(self, found: re.Match[str]) -> str:
         return self.number(found[1]).join(self._percent) if found[2] else self.number(found[1])
 
-    def _counted(self, noun: str, text: str) -> str:
-        count = Decimal(f"{rounded(Decimal(text), 2).normalize():f}")
+    def _counted(self, noun: str, count: int) -> str:
         form = "one" if self.locale.plural_form(count) == "one" else "other"
-        return self.say(f"{noun}_{form}", count=self.number(f"{count:f}"))
+        return self.say(f"{noun}_{form}", count=count)
 
     def _rate(self, text: str) -> str:
         """To two decimals of a percent. The working has them all."""

@@ -7,7 +7,7 @@ from functools import cache
 
 from jobs.statements.language import Language
 from jobs.statements.layout import Estimate, Fact, Headline, Outlook, Page, Retirement
-from jobs.statements.numerals import Json
+from jobs.statements.numerals import Json, age
 from jobs.statements.style import Style
 from jobs.statements.sums import account_part, is_zero
 from ledger.money import rounded
@@ -39,9 +39,7 @@ def _typed(text: str | None) -> str:
 def _page(statement: Json, style: Style, language: Language) -> Page:
     say, year, accounts = language.say, statement["year"], statement["accounts"]
     member, proof, issuer = statement["member"], statement["proof"], statement["issuer"]
-    titles = [_typed(one["title"] or one["scheme"]) for one in accounts]
-    if len(accounts) == 1 and not accounts[0]["title"]:
-        titles = [""]  # a scheme's code tells a member nothing unless there are two to tell apart
+    titles = [_title(one, language, alone=len(accounts) == 1) for one in accounts]
     contact = _typed(style.settings["contact"] or issuer["contact"])
     name = _typed(style.settings["name"] or issuer["name"])
     notes = [*_about_schemes(accounts, titles, language), Fact(say("contact"), contact or name)]
@@ -77,6 +75,13 @@ def _page(statement: Json, style: Style, language: Language) -> Page:
     )
 
 
+def _title(account: Json, language: Language, *, alone: bool) -> str:
+    """A scheme's code tells a member nothing, unless there are two to tell apart."""
+    code, words = account["scheme"], language.words
+    usual = "" if alone else words.get(f"usual_{code}", code)
+    return _typed(words.get(f"scheme_{code}") or account["title"] or usual)
+
+
 def _headlines(statement: Json, retired: bool, language: Language) -> Iterator[Headline]:
     say, money = language.say, language.money
 
@@ -101,8 +106,8 @@ def _normal_age(statement: Json) -> Json | None:
 
 def _facts(statement: Json, language: Language) -> Iterator[Fact]:
     say, accounts = language.say, statement["accounts"]
-    if not is_zero(statement["career_years"]):
-        yield Fact(say("career"), language.years(statement["career_years"]))
+    if worked := int(Decimal(statement["career_years"]) * 12 + Decimal("0.5")):
+        yield Fact(say("career"), language.age(age(worked)))
     if normal := _normal_age(statement):
         yield Fact(say("normal_age"), language.age(normal))
     if counted := sum(Decimal(one["salary"]["counted"]) for one in accounts):
@@ -138,6 +143,8 @@ def _outlook(statement: Json, language: Language) -> Outlook:
     assumed = [say("assumed_rules", year=statement["year"])]
     if working:
         assumed.append(say("assumed_work", salary=language.money(projection["salary"])))
+    if any(one["normal_age"] not in (None, one["legal_age"]) for one in statement["accounts"]):
+        assumed.append(say("assumed_career"))
     loss = language.rate(projection["unfavourable_loss"])
     assumed.append(say("assumed_loss_working" if working else "assumed_loss", rate=loss))
     text = say("outlook_text")

@@ -32,8 +32,9 @@ def compilers(style: Style) -> Iterator[tuple[typst.Compiler, typst.Compiler]]:
             Path(root, name).parent.mkdir(parents=True, exist_ok=True)
             Path(root, name).write_bytes(data)
         fonts = typst.Fonts(False, True, [str(HERE / "fonts"), str(Path(root, "fonts"))])
+        (probe := Path(root, ".probe.typ")).write_bytes(_PROBE)
         template = typst.Compiler(str(Path(root, TEMPLATE)), root, fonts)
-        yield template, typst.Compiler(_PROBE, root, fonts)
+        yield template, typst.Compiler(str(probe), root, fonts)
 
 
 def compiled(compiler: typst.Compiler, inputs: dict[str, str], year: int) -> bytes:

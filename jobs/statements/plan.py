@@ -22,7 +22,8 @@ class Pace(NamedTuple):
     processes_from: int  # fewer members are done sooner than processes would start
 
 
-PACES = {"pdf": Pace(128, 1000), "html": Pace(1024, 5000), "json": Pace(2048, 10_000)}
+PACES = {"pdf": Pace(128, 1000), "html": Pace(2048, 5000), "json": Pace(4096, 10_000)}
+CLUSTER_BATCH = 256  # the caller may hold several finished batches for each of many workers
 
 
 class Target(NamedTuple):
@@ -50,10 +51,12 @@ class Plan(Sequence[Batch]):
     style: Style
     folder: Folder
     selected: Mapping[int, Sequence[int]] | None  # slots by key range
+    on_cluster: bool
     shares: deque[Share] = field(default_factory=deque)
 
     def __post_init__(self) -> None:
-        book, self.size = self.book, PACES[self.format].batch
+        book, batch = self.book, PACES[self.format].batch
+        self.size = min(batch, CLUSTER_BATCH) if self.on_cluster else batch
         self.counts = {key_range: book.range_size(key_range) for key_range in book.key_ranges}
         if self.selected:
             self.counts = {key_range: len(slots) for key_range, slots in self.selected.items()}

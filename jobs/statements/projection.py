@@ -37,40 +37,53 @@ class Projection:
 
 
 def project(schemes: Schemes, step: Step) -> Projection:
-    members, accounts = step.lived.members, step.closing
-    now = members.age_months(step.year)
+    accounts = step.closing
     undrawn = {
         name: held.opened & (held.share < WHOLE) & ~accounts.dead
         for name, held in accounts.schemes.items()
     }
     normal = {name: _normal_age(scheme, step, name) for name, scheme in schemes.items()}
     ages = _ages(schemes, step, undrawn, normal)
-    closes = (ages - now) // 12  # those still to come before each retirement
-    career = accounts.career.astype(np.int64)
-    worked = career - step.lived.after.career
+    ahead = ages - step.lived.members.age_months(step.year)
 
-    in_payment = sum(held.pension for held in accounts.schemes.values())
-    stop_now = np.zeros_like(ages) + in_payment
+    stop_now = np.zeros_like(ages) + sum(held.pension for held in accounts.schemes.values())
     work_on = stop_now.copy()
     for name, scheme in schemes.items():
-        who = np.flatnonzero(undrawn[name])
-        who = who[np.argsort(-closes[-1, who], kind="stable")]
-        terms, held, found = step.terms[name], accounts.schemes[name], step.postings[name].found
-        values = {**terms.values, "revaluation_rate": Decimal(0)}
-        memory = {key: column[who] for key, column in held.memory.items()}
-        for pensions, working in ((stop_now, 0), (work_on, 1)) if len(who) else ():
-            earning = found.counted[who] * working, found.fraction[who] * working
-            start = YearEnd(held.balance[who], memory, held.share[who], *earning, None)
-            balances = _balances(scheme, start, values, closes[:, who])
-            careers = career[who] + closes[:, who] * worked[who] * working
-            awarded = scheme.convert(balances.ravel(), ages[:, who].ravel(), careers.ravel(), terms)
-            pensions[:, who] += awarded.pension.reshape(balances.shape)
-    unfavourable = mul_div(work_on, _KEPT[closes.clip(0, OLDEST)], RATE)
+        if len(who := np.flatnonzero(undrawn[name])):
+            who = who[np.argsort(-ahead[-1, who], kind="stable")]
+            stop_now[:, who] += _awarded(scheme, step, name, who, ages[:, who], working=False)
+            work_on[:, who] += _awarded(scheme, step, name, who, ages[:, who], working=True)
+    unfavourable = mul_div(work_on, _KEPT[(ahead // 12).clip(0, OLDEST)], RATE)
     wanted = np.logical_or.reduce(list(undrawn.values()))
     salaries = [step.lived.schemes[name].earnings.salary * undrawn[name] for name in schemes]
     return Projection(
         wanted, np.sum(salaries, axis=0), normal, ages, stop_now, work_on, unfavourable
     )
+
+
+def _awarded(
+    scheme: Scheme, step: Step, name: str, who: Ints, ages: Ints, *, working: bool
+) -> Ints:
+    """What one scheme would award at each of `ages`."""
+    terms, held, found = step.terms[name], step.closing.schemes[name], step.postings[name].found
+    closes, odd_months = np.divmod(ages - step.lived.members.age_months(step.year)[who], 12)
+    memory = {key: column[who] for key, column in held.memory.items()}
+    earning = found.counted[who] * working, found.fraction[who] * working
+    start = YearEnd(held.balance[who], memory, held.share[who], *earning, None)
+    values = {**terms.values, "revaluation_rate": Decimal(0)}
+    balances, credits = _accrued(scheme, start, values, closes)
+
+    def converted(amounts: Ints, at: Ints, careers: Ints) -> Ints:
+        pensions = scheme.convert(amounts.ravel(), at.ravel(), careers.ravel(), terms).pension
+        return pensions.reshape(ages.shape)
+
+    so_far = step.closing.career[who].astype(np.int64)
+    worked = (so_far - step.lived.after.career[who]) * working
+    careers = so_far + closes * worked
+    # The months worked in the year of retirement are converted by its close, as of 1 January.
+    last_credits = mul_div(np.maximum(credits, 0), odd_months, 12)
+    top_ups = converted(last_credits, ages - odd_months + 12, careers + worked * odd_months // 12)
+    return converted(balances, ages, careers) + top_ups
 
 
 def _normal_age(scheme: Scheme, step: Step, name: str) -> Ints:
@@ -101,11 +114,14 @@ def _ages(
     return np.stack([earliest, between, legal, legal // 12 * 12 + 24])
 
 
-def _balances(scheme: Scheme, accounts: YearEnd, values: Values, closes: Ints) -> Ints:
-    """Each balance after each number of `closes`. Those with the most to go come first."""
-    result = np.tile(accounts.balance, (len(closes), 1))
-    for year in range(1, int(closes.max()) + 1):
-        left = int(np.count_nonzero(closes[-1] >= year))
+def _accrued(scheme: Scheme, accounts: YearEnd, values: Values, closes: Ints) -> tuple[Ints, Ints]:
+    """Each balance after each number of `closes`, and the credit of a whole year more.
+
+    Those with the most closes to go come first, so that the others can be dropped on the way.
+    """
+    balances, credits = np.tile(accounts.balance, (len(closes), 1)), np.zeros_like(closes)
+    for done in range(int(closes.max()) + 1):
+        left = int(np.count_nonzero(closes[-1] >= done))
         accounts = YearEnd(
             accounts.balance[:left],
             {key: column[:left] for key, column in accounts.memory.items()},
@@ -119,5 +135,6 @@ def _balances(scheme: Scheme, accounts: YearEnd, values: Values, closes: Ints) -
         if not change.any() and not accounts.fraction.any():
             break  # no work and no fee: the years to come change nothing either
         accounts = replace(accounts, balance=accounts.balance + change, memory=accrual.memory)
-        np.copyto(result[:, :left], accounts.balance, where=closes[:, :left] >= year)
-    return result
+        np.copyto(credits[:, :left], accrual.credit, where=closes[:, :left] == done)
+        np.copyto(balances[:, :left], accounts.balance, where=closes[:, :left] > done)
+    return balances, credits

@@ -13,6 +13,8 @@ from ledger.history import load_history
 from ledger.members import directory, key_of, keys_of
 from ledger.store import details
 
+_AT_ONCE = 4096
+
 
 def members_in(book: Book, key_range: int, slots: Sequence[int] | None = None) -> list[Member]:
     """By slot."""
@@ -32,8 +34,12 @@ def selection(book: Book, year: int, member_ids: Sequence[str]) -> dict[int, lis
     for key in sorted(keys[one] if one in keys else key_of(book, one) for one in member_ids):
         by_range.setdefault(key // RANGE, []).append(key % RANGE)
     for key_range, slots in by_range.items():
-        members = members_in(book, key_range, slots)
-        drawn = statements(history_through(book, key_range, year), year, members)
+        members, history = (
+            members_in(book, key_range, slots),
+            history_through(book, key_range, year),
+        )
+        parts = (members[at : at + _AT_ONCE] for at in range(0, len(members), _AT_ONCE))
+        drawn = (one for part in parts for one in statements(history, year, part))
         for member, statement in zip(members, drawn, strict=True):
             if statement is None:
                 raise Refusal(

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
@@ -19,6 +19,7 @@ from jobs.statements.style import load_style
 from jobs.workers import run_tasks
 from ledger.book import open_book
 from ledger.errors import Refusal
+from ledger.ranges import cores
 from ledger.store.archive import Archive
 
 ATTEMPTS, WARNINGS = 3, 10
@@ -79,7 +80,7 @@ def issue_statements(
         book.closed(year)
         selected = selection(book, year, ids) if ids else None
         with folder.opened(path) as files:
-            plan = Plan(book, year, format, look, files, selected)
+            plan = Plan(book, year, format, look, files, selected, on_cluster=bool(cluster))
             record = None if copies else partial(issues.record, book, year, ids, operator)
             tally = _run(plan, record, cluster)
         if tally is not None:
@@ -94,8 +95,8 @@ def issue_statements(
         warnings.append(f"{more:,} more files have a note in the manifest.")
     if counts["unissued"]:
         warnings.append(
-            f"Not yet issued as of entry {book.head.number}: {counts['unissued']:,} of these "
-            "statements. This run records nothing."
+            f"The journal does not record the issue of {counts['unissued']:,} of these statements. "
+            "To issue them, leave out --at-entry and --known-at."
         )
     return Issued(
         year=year,
@@ -113,21 +114,31 @@ def issue_statements(
 def _run(plan: Plan, record: Callable[[], int | None] | None, cluster: str | None) -> _Tally | None:
     """None if another command overtook this one before its issue was recorded."""
     tally, head = _Tally(), plan.book.head.number
-    results = run_tasks(batch.render_batch, plan, cluster=cluster, processes=plan.wants_processes)
+    recorded = issues.issues_of(open_book(plan.book.archive), plan.year)  # later ones included
+    results = _rendered(plan, cluster)
     try:
         for rendered in tracked(results, len(plan), f"Writing the statements of {plan.year}"):
-            # Recorded just before its first file: a run that fails sooner leaves no false claim.
-            new = sum(one is not None and one.entry == head for one in rendered)
+            share = plan.shares.popleft()
             if record is None:
-                tally.counts["unissued"] += new
-            elif new and tally.entry is None:
+                tally.counts["unissued"] += sum(
+                    one is not None and not issues.issue_of(recorded, target.member_id, one.entry)
+                    for target, one in zip(share.targets, rendered, strict=True)
+                )
+            elif tally.entry is None and any(one and one.entry == head for one in rendered):
+                # Just before its first file, so that a run that fails sooner leaves no false claim.
                 tally.entry = record()
                 if tally.entry is None:
                     return None
-            _write(plan.folder, plan.shares.popleft(), rendered, tally)
+            _write(plan.folder, share, rendered, tally)
     finally:
         batch.forget()
     return tally
+
+
+def _rendered(plan: Plan, cluster: str | None) -> Iterator[list[Rendered | None]]:
+    if cores() == 1 and not cluster:  # `run_tasks` would make every batch before it starts
+        return map(batch.render_batch, plan)
+    return run_tasks(batch.render_batch, plan, cluster=cluster, processes=plan.wants_processes)
 
 
 def _write(files: Folder, share: Share, rendered: Sequence[Rendered | None], tally: _Tally) -> None:

@@ -71,7 +71,7 @@ def _table(path: Path, data: bytes, known: Mapping[str, str]) -> dict[str, str]:
     except ValueError as error:
         raise Refusal(f"{path} is not TOML in UTF-8: {error}.") from None
     for name, value in table.items():
-        if name not in known:
+        if name not in known and not (name.startswith("scheme_") and "locale" in known):
             raise Refusal(
                 f"{path}: `{name}` is unknown: the nearest is `{nearest(name, [*known])}`."
             )
@@ -101,9 +101,9 @@ def _checked(path: Path, words: dict[str, str], english: Mapping[str, str]) -> d
             f"{path} lacks {len(missing)} phrases, such as `{missing[0]}`. "
             "Start from a copy of en.toml: `pension-ledger statement-style DIR` writes one."
         )
-    for name, phrase in words.items():
-        allowed = _blanks(english[name])
-        if not _blanks(phrase) <= allowed:
+    for name, phrase in english.items():
+        allowed = _blanks(phrase)
+        if not _blanks(words[name]) <= allowed:
             hint = f"only {', '.join(sorted(allowed))}" if allowed else "nothing"
             raise Refusal(f"{path}: `{name}` may have {hint} in braces.")
     try:

@@ -57,7 +57,8 @@ def _balance(account: Json, year: int, language: Language) -> Sum:
             if _made_by_close(one, year) == at_close
         ]
 
-    credit = "credit_negative" if amounts["credit"][0] == "-" else f"credit_{unit}"
+    credit = "credit_formula" if "reference" in salary else f"credit_{unit}"
+    credit = credit if account["credit_scale"] == "1" else "credit_scaled"
     nothing = Line(say("credit", year=year), _signed(show, amounts["credit"]), say("no_salary"))
     applied = account["guarantee"] == "applied"
     # In the order in which they happen, so that each working starts from the lines above it.

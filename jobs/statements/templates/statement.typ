@@ -10,10 +10,10 @@
 #let bold(body) = text(weight: 600, body)
 
 // A word too long for its line may break anywhere.
-#let typed(string) = {
-  show regex("\S{28,}"): word => word.text.clusters().map(box).join()
-  string
-}
+#let typed(string, longest: 40) = string.split(" ").map(word => {
+  if word.clusters().len() <= longest or "\n" in word { return word }
+  word.clusters().map(box).join()
+}).join(" ")
 
 #set document(title: data.title + " – " + data.reference, author: data.issuer)
 #set text(
@@ -23,10 +23,12 @@
 #set par(leading: 0.52em, spacing: 0.75em)
 #set page(
   paper: "a4",
-  margin: (x: 18mm, top: 18mm, bottom: 18mm),
+  margin: (x: 18mm, top: 16mm, bottom: 17mm),
   background: place(top, rect(width: 100%, height: 4mm, fill: accent)),
   footer: context small[
-    #data.title · #data.reference #h(1fr) #counter(page).display("1 / 1", both: true)
+    #let id = data.identity.first().value // so that a loose second page finds its member
+    #data.title · #data.reference #if id.len() <= 24 [· #id]
+    #h(1fr) #counter(page).display("1 / 1", both: true)
   ],
 )
 #show title: set text(size: 22pt, weight: 600, fill: accent)
@@ -35,18 +37,18 @@
 #show heading.where(level: 2): set text(size: 11pt, weight: 600)
 #show heading.where(level: 2): set block(above: 14pt, below: 5pt)
 
-#let fact(one, size: 10pt) = [#small(one.label) \ #text(size: size, bold(typed(one.value)))]
+#let fact(one, size: 10pt) = [#small(one.label) \ #text(size: size, bold(typed(one.value, longest: 20)))]
 
 #let headline(one, first) = grid.cell(fill: if first { accent } else { tint }, {
   set text(fill: white) if first
   par(one.label)
-  par[#text(size: 26pt, bold(one.monthly)) #one.per_month]
+  block(above: 9pt, below: 9pt)[#text(size: 24pt, bold(one.monthly)) #h(2pt) #box(one.per_month)]
   par(bold(one.yearly))
   par(text(size: 8.5pt, one.text))
 })
 
 #let chart(one) = {
-  let (width, height) = (50mm, 24mm)
+  let (width, height) = (50mm, 22mm)
   let step = width / one.bars.len()
   let bars(heights, start, fill) = place(curve(fill: fill, ..heights.enumerate(start: start).map(
     ((at, up)) => {
@@ -68,10 +70,14 @@
   block(above: 4pt, small[#one.first_year #h(1fr) #one.last_year])
 }
 
+// The sentence runs on under the amount, in a row of its own.
 #let explained(line) = {
-  line.label
-  if line.text != "" { linebreak() + small(line.text) }
-  if line.working != "" { linebreak() + small(line.working, fill: accent) }
+  (line.label, line.amount)
+  if line.text != "" {
+    let working = if line.working != "" { linebreak() + small(line.working, fill: accent) }
+    let place = (colspan: 2, stroke: (top: none), inset: (top: 0pt, left: 0pt))
+    (table.cell(..place, small(line.text) + working),)
+  }
 }
 
 #let sum(one) = block(breakable: false, below: 8pt, grid(
@@ -83,7 +89,7 @@
     inset: (x, _) => (y: 4.5pt, left: 8pt * x, right: 0pt),
     stroke: (_, y) => (top: if y == 1 { 0.5pt + soft } else if y > 1 { rule }),
     table.header(small(bold(one.title)), small(bold(one.heading))),
-    ..one.lines.map(line => (explained(line), line.amount)).flatten(),
+    ..one.lines.map(explained).flatten(),
     table.hline(stroke: 1pt + accent),
     bold(one.total.label), bold(one.total.amount),
   ),
@@ -91,7 +97,7 @@
 ))
 
 #grid(
-  columns: (1fr, 56mm),
+  columns: (auto, 1fr),
   column-gutter: 8mm,
   [#title(data.title) #block(above: 9pt, text(size: 11pt, fill: soft, data.reference))],
   align(right, {
@@ -116,17 +122,19 @@
 }
 
 = #data.earned_heading
-#grid(
-  columns: (1fr,) * data.headlines.len(),
-  column-gutter: 3mm,
-  inset: 12pt,
-  ..data.headlines.enumerate().map(((at, one)) => headline(one, at == 0)),
-)
-#if data.facts.len() > 0 {
+#let tiles = data.headlines.enumerate().map(((at, one)) => headline(one, at == 0))
+#let beside = tiles.len() == 1 and data.facts.len() > 0 // the facts take the free half
+#if beside {
+  let rows = data.facts.map(one => (text(fill: soft, one.label), bold(one.value)))
+  tiles.push(grid.cell(fill: tint, align: horizon, grid(
+    columns: (1fr, auto), align: (left, right), column-gutter: 6pt, row-gutter: 11pt,
+    ..rows.flatten(),
+  )))
+}
+#grid(columns: (1fr,) * tiles.len(), column-gutter: 3mm, inset: 12pt, ..tiles)
+#if not beside and data.facts.len() > 0 {
   block(above: 11pt, grid(
-    columns: data.facts.len(),
-    column-gutter: 11mm,
-    ..data.facts.map(fact.with(size: 11.5pt)),
+    columns: data.facts.len(), column-gutter: 9mm, ..data.facts.map(fact.with(size: 11pt)),
   ))
 }
 
@@ -134,7 +142,7 @@
 #for account in data.accounts {
   if account.title != "" { heading(level: 2, typed(account.title)) }
   account.sums.map(sum).join()
-  account.notes.map(par).join()
+  if account.notes.len() > 0 { par(text(size: 9.5pt, account.notes.join(" "))) }
 }
 
 #if data.outlook != none {
@@ -163,7 +171,7 @@
   #grid(
     columns: (36mm, 1fr),
     gutter: 8pt,
-    ..data.notes.map(note => (bold(typed(note.label)), typed(note.value))).flatten(),
+    ..data.notes.map(note => (bold(typed(note.label, longest: 20)), typed(note.value))).flatten(),
   )
   #block(
     width: 100%, above: 14pt, inset: (top: 7pt), stroke: (top: rule),

@@ -1,0 +1,106 @@
+"""Statements a second, in each format, and PDFs beside a bare Typst loop on the same cores.
+
+    python -m benchmarks.statements DB YEAR
+
+It writes nothing to the ledger. Use one of 50,000 members or more: starting the processes is timed.
+"""
+
+import multiprocessing
+import resource
+import shutil
+import sys
+import time
+from collections.abc import Callable, Sequence
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from tempfile import TemporaryDirectory
+
+from jobs.statements import issue_statements
+from jobs.statements.editions import history_through, statements
+from jobs.statements.page import page_maker
+from jobs.statements.pdf import compiled, compilers, inputs_of
+from jobs.statements.recipients import members_in
+from jobs.statements.style import load_style
+from ledger.book import Book, open_book
+from ledger.ranges import cores
+from ledger.store.archive import Archive
+from ledger.store.database import Database
+
+PDFS = 2000
+
+
+def measure(db: str, year: int, folder: Path, pdfs: int = PDFS) -> dict[str, float]:
+    """Rates by the clock, and by processor time for a machine that has other work.
+
+    `folder` holds one format's files at a time, and is left without them.
+    """
+    archive = Archive(Database(db))
+    book = open_book(archive)
+    ids, inputs = _sample(book, year, pdfs)
+
+    def issue(format: str, members: Sequence[str] = ()) -> int:
+        return issue_statements(
+            archive,
+            year,
+            folder / format,
+            operator="benchmark",
+            format=format,
+            members=members,
+            at_entry=book.head.number,
+        ).written
+
+    rates: dict[str, float] = {}
+    for format, members in (("json", []), ("html", []), ("pdf", ids)):
+        rates |= _timed(format, partial(issue, format, members))
+        shutil.rmtree(folder / format)
+    rates |= _timed("bare_typst", partial(_bare_on_all_cores, inputs, year))
+    rates["pdf_share_of_bare_typst"] = rates["pdf_per_second"] / rates["bare_typst_per_second"]
+    archive.database.close()
+    return rates
+
+
+def _sample(book: Book, year: int, count: int) -> tuple[list[str], list[dict[str, str]]]:
+    """Members spread over the first key range, and what their template is given."""
+    members, style = members_in(book, 0), load_style()
+    members = members[:: max(1, len(members) // (2 * count))]
+    drawn = [one for one in statements(history_through(book, 0, year), year, members) if one]
+    drawn = drawn[:: max(1, len(drawn) // count)][:count]
+    make = page_maker(style)
+    ids = [one["member"]["id"] for one in drawn]
+    return ids, [inputs_of(make(one)[0], one, style) for one in drawn]
+
+
+def _bare(year: int, inputs: Sequence[dict[str, str]]) -> int:
+    with compilers(load_style()) as (template, _):
+        for one in inputs:
+            compiled(template, one, year)
+    return len(inputs)
+
+
+def _bare_on_all_cores(inputs: Sequence[dict[str, str]], year: int) -> int:
+    shares = [inputs[core :: cores()] for core in range(cores())]
+    with ProcessPoolExecutor(cores(), multiprocessing.get_context("spawn")) as pool:
+        return sum(pool.map(partial(_bare, year), shares))
+
+
+def _timed(name: str, run: Callable[[], int]) -> dict[str, float]:
+    clock, processor = time.perf_counter(), _processor_seconds()
+    count = run()
+    return {
+        f"{name}_per_second": count / (time.perf_counter() - clock),
+        f"{name}_per_cpu_second": count / (_processor_seconds() - processor),
+    }
+
+
+def _processor_seconds() -> float:
+    used = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
+    return sum(one.ru_utime + one.ru_stime for one in used)
+
+
+if __name__ == "__main__":
+    if len(sys.argv) != 3 or not sys.argv[2].isdecimal():
+        sys.exit("Usage: python -m benchmarks.statements DB YEAR")
+    with TemporaryDirectory() as scratch:
+        for name, rate in measure(sys.argv[1], int(sys.argv[2]), Path(scratch)).items():
+            print(f"{name:<28}{rate:>10,.2f}")

@@ -1,0 +1,95 @@
+"""A real Dask scheduler and two worker processes on loopback, against PostgreSQL."""
+
+import os
+import signal
+from contextlib import contextmanager
+from pathlib import Path
+
+import pytest
+
+from jobs.statements import plan
+from ledger.facts import RANGE
+from tests import small
+from tests.jobs.statements.helpers import contents, entries, issue
+from tests.support import Office
+
+distributed = pytest.importorskip("distributed")
+EARNERS = [*range(10), RANGE, RANGE + 1]  # in two key ranges
+
+
+@pytest.fixture(scope="module")
+def cluster():
+    options = {"host": "127.0.0.1", "dashboard_address": None, "silence_logs": 50}
+    options |= {"scheduler_kwargs": {"dashboard_address": "127.0.0.1:0", "dashboard": False}}
+    options |= {"worker_dashboard_address": "127.0.0.1:0"}
+    with (
+        distributed.LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
+        distributed.Client(cluster, set_as_default=False) as client,
+    ):
+        yield client
+
+
+@pytest.fixture
+def national(tmp_path, postgres_url):
+    office = Office(tmp_path, postgres_url).init(small.SCHEME)
+    born = "".join(f"{n},1990-01-01\n" for n in range(RANGE + 2))
+    office.load("members", f"member_id,birth_date\n{born}")
+    for kind in ("mortality", "parameters"):
+        office.load(kind, small.FILES[kind])
+    paid = "".join(f"{n},2020,{1000 + n}\n" for n in EARNERS)
+    office.load("salaries", f"member_id,year,salary\n{paid}")
+    office.run("close", 2020)
+    return office
+
+
+@contextmanager
+def losing_a_worker(client, folder):
+    """The first worker to start a task is killed while it holds it."""
+    marker = str(folder / "killed")
+
+    class Killer(distributed.WorkerPlugin):
+        def transition(self, key, start, finish, **_):
+            if finish == "executing":
+                try:
+                    os.close(os.open(marker, os.O_CREAT | os.O_EXCL))
+                except FileExistsError:
+                    return
+                os.kill(os.getpid(), signal.SIGKILL)
+
+    client.wait_for_workers(2)
+    client.register_plugin(Killer(), name="killer")
+    yield
+    assert Path(marker).exists()
+    client.wait_for_workers(2)
+    client.unregister_worker_plugin("killer")
+
+
+def test_statements_equal_a_local_runs_though_a_worker_is_killed(cluster, national, monkeypatch):
+    monkeypatch.setitem(plan.PACES, "pdf", plan.Pace(batch=3, processes_from=10**6))
+    chosen = [flag for member in EARNERS for flag in ("--member", member)]
+    before, address = entries(national), cluster.scheduler.address
+    with losing_a_worker(cluster, national.folder):
+        spread = contents(issue(national, 2020, *chosen, "--cluster", address, format="pdf"))
+    assert sorted(map(int, spread)) == EARNERS
+    assert spread == contents(issue(national, 2020, *chosen, format="pdf"))
+    assert entries(national) == before + 1
+
+    monkeypatch.setattr(plan, "CLUSTER_BATCH", RANGE)
+    everyone = contents(issue(national, 2020, "--cluster", address))
+    assert everyone == contents(issue(national, 2020, *chosen))
+
+
+def test_verify_says_what_a_local_run_does_though_a_worker_is_killed(cluster, national):
+    with losing_a_worker(cluster, national.folder):
+        spread = national.run("verify", "--cluster", cluster.scheduler.address)
+    assert "Closes recomputed: 1" in spread
+    assert spread == national.run("verify")
+
+
+def test_a_workers_refusal_reaches_the_operator_and_nothing_is_recorded(cluster, closed):
+    (closed.folder / "style").mkdir()
+    closed.file("style/statement.typ", "#nothing")
+    flags = "--style", closed.folder / "style", "--cluster", cluster.scheduler.address
+    message = closed.refused("statements", 2022, "-o", closed.folder / "out", *flags)
+    assert "unknown variable: nothing" in message
+    assert entries(closed) == 10
