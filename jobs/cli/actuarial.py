@@ -1,1 +1,252 @@
-"""The actuary's commands."""
+"""The actuary's commands. None of them writes to the ledger."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from decimal import Decimal
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from jobs.cli.options import (
+    NUMBER,
+    YEAR,
+    Output,
+    When,
+    output_options,
+    reading_options,
+    when_options,
+)
+from jobs.cli.root import Session, main, pass_session, say, warn
+from ledger.errors import Refusal
+
+if TYPE_CHECKING:
+    import polars as pl
+
+    from jobs.intake.reading import ReadOptions
+    from jobs.reports.closed_year import ClosedYear
+    from jobs.reports.projections import Runs
+
+USUAL_YEARS = 50
+FILE = click.Path(dir_okay=False, path_type=Path)
+scheme_option = click.option("--scheme", metavar="NAME", help="Only this scheme.")
+scenarios_option = click.option(
+    "--scenario", "scenarios", type=FILE, multiple=True, help="A TOML file. Repeat to compare."
+)
+rates_option = click.option(
+    "--discount-rate",
+    "rates",
+    type=NUMBER,
+    multiple=True,
+    help="Such as 0.04, prices included. Repeat to compare. [default: wage growth + 0, 1, 2%]",
+)
+gdp_option = click.option("--gdp", type=NUMBER, help="The year's GDP, if the ledger lacks it.")
+
+
+@main.command("income-statement")
+@click.argument("year", type=YEAR)
+@when_options
+@output_options
+@pass_session
+def income_statement(session: Session, year: int, when: When, out: Output) -> None:
+    """Why the fund, the contribution asset and the liability moved."""
+    from jobs.reports import income_statement
+
+    _write(out, income_statement(when.book_closing(session, year), year))
+
+
+@main.command()
+@click.argument("year", type=YEAR)
+@when_options
+@output_options
+@pass_session
+def entitlements(session: Session, year: int, when: When, out: Output) -> None:
+    """The liability's year, in the manner of ESA 2010's table 29."""
+    from jobs.reports import entitlements
+
+    out.write(entitlements(when.book_closing(session, year), year))
+
+
+@main.command()
+@click.argument("year", type=YEAR)
+@click.option(
+    "--method",
+    "methods",
+    type=click.Choice(["accrued", "closed", "open"]),
+    multiple=True,
+    help="[default: all three]",
+)
+@rates_option
+@click.option("--by-age", is_flag=True, help="A row for each age reached in YEAR.")
+@gdp_option
+@click.option("--scenario", type=FILE, help="A TOML file of assumptions.")
+@scheme_option
+@when_options
+@output_options
+@pass_session
+def liabilities(session: Session, year: int, when: When, out: Output, **asked: Any) -> None:
+    """Commitments: accrued rights, closed group and open group.
+
+    Each comes with wages growing, and with wages frozen in real terms.
+    """
+    from jobs.reports import commitments
+    from jobs.reports.closed_year import ClosedYear
+
+    closed = ClosedYear(when.book_closing(session, year), year)
+    table, found = commitments.valued(closed, **asked)
+    _state_assumptions(found)
+    _write(out, table, estimates=True)
+
+
+@main.command()
+@click.option("--to", type=YEAR, metavar="YEAR", help=f"[default: {USUAL_YEARS} years on]")
+@scenarios_option
+@click.option(
+    "--generations", is_flag=True, help="Each generation's rate of return, over 100 years."
+)
+@click.option("--compare", metavar="FIGURE", help="One figure, a column for each scenario.")
+@scheme_option
+@when_options
+@output_options
+@pass_session
+def project(session: Session, to: int | None, when: When, out: Output, **asked: Any) -> None:
+    """The scheme's future, from the last close."""
+    from jobs.reports import projections
+    from jobs.reports.scenario_file import scenarios_from
+    from ledger.projection.scenario import HORIZON
+
+    scenarios, closed = scenarios_from(asked["scenarios"]), _last_close(session, when)
+    projections.check_horizon(closed, to := to or closed.year + USUAL_YEARS)
+    # A generation's return needs its whole life, however near the year asked for.
+    end = closed.year + HORIZON if asked["generations"] else to
+    found = projections.runs(closed, scenarios, end, asked["scheme"])
+    tabled = projections.generation_table if asked["generations"] else projections.yearly_table
+    table = tabled(found)
+    if asked["compare"]:
+        table = projections.compared(table, asked["compare"])
+    elif out.for_people:
+        table = table.drop(projections.DETAIL, strict=False)
+    _state_assumptions(found)
+    _write(out, table, estimates=True)
+
+
+@main.command()
+@click.argument("file", required=False)
+@click.option(
+    "--spread",
+    "spreads",
+    type=NUMBER,
+    multiple=True,
+    required=True,
+    help="Of interest over growth, such as 0.02. Repeat to compare.",
+)
+@click.option(
+    "--to",
+    type=YEAR,
+    metavar="YEAR",
+    help=f"The horizon. [default: FILE's last year, or {USUAL_YEARS} years on]",
+)
+@click.option("--target-debt", type=NUMBER, help="A debt to reach, in the deficits' unit.")
+@click.option("--by", type=YEAR, metavar="YEAR", help="When to reach it. [default: the horizon]")
+@scenarios_option
+@scheme_option
+@reading_options
+@when_options
+@output_options
+@pass_session
+def sustainability(
+    session: Session, file: str | None, reading: ReadOptions, when: When, out: Output, **asked: Any
+) -> None:
+    """Implicit debt and the tax gap.
+
+    FILE has `year, deficit` and needs no ledger. Without it, the ledger is projected.
+    """
+    from jobs.reports import deficits, projections
+    from jobs.reports.scenario_file import scenarios_from
+
+    scenarios, scheme = asked.pop("scenarios"), asked.pop("scheme")
+    question = deficits.Question(**asked)
+    if file is not None:
+        if scenarios or scheme or when != When(None, None, None):
+            raise click.UsageError(
+                "FILE gives the deficits itself. Leave it out to project the ledger."
+            )
+        table, warnings = deficits.of_file(Path(file), question, reading)
+        warn(warnings)
+    else:
+        closed = _last_close(session, when)
+        to = question.to or closed.year + USUAL_YEARS
+        projections.check_horizon(closed, to)
+        found = projections.runs(
+            closed, scenarios_from(scenarios), max(to, question.by or to), scheme
+        )
+        table = deficits.of_projections(found, replace(question, to=to))
+        _state_assumptions(found)
+    _write(out, table)
+
+
+@main.command()
+@click.argument("year", type=YEAR)
+@click.option("--output", "-o", type=FILE, required=True, help="The HTML file.")
+@click.option("--workbook", type=FILE, help="[default: beside the report, as .xlsx]")
+@scenarios_option
+@click.option(
+    "--to", type=YEAR, metavar="YEAR", help=f"Charts end then. [default: {USUAL_YEARS} years on]"
+)
+@rates_option
+@gdp_option
+@when_options
+@pass_session
+def report(session: Session, year: int, output: Path, when: When, **asked: Any) -> None:
+    """The annual report: one HTML file, and its tables as a workbook."""
+    from jobs.reports import write_report
+
+    book = when.book_closing(session, year)
+    written = write_report(book, year, output, discount_rates=asked.pop("rates"), **asked)
+    for path in written:
+        say(f"Wrote {path}", err=True)
+
+
+def _last_close(session: Session, when: When) -> ClosedYear:
+    from jobs.moments import closed_by
+    from jobs.reports.closed_year import ClosedYear
+
+    book = when.book(session)
+    years = closed_by(book, when.as_of)
+    if book.closes and not years:
+        raise Refusal(
+            f"On {when.as_of} no close had taken effect. Give {book.first_year}-12-31 or later."
+        )
+    return ClosedYear(book, max(years, default=None))
+
+
+def _state_assumptions(found: Runs) -> None:
+    from jobs.reports.assumptions import assumptions
+
+    for name, projection in found:
+        say(f"{name}, {projection.scenario.name}, from {projection.start.year}:", err=True)
+        for subject, text in assumptions(projection).items():
+            say(f"  {subject}: {text}", err=True)
+        warn([projection.stopped] if projection.stopped else [])
+
+
+def _write(out: Output, table: pl.DataFrame, *, estimates: bool = False) -> None:
+    """People get each note once, on standard error, and estimates without their last digits."""
+    if out.for_people and "note" in table:
+        for note in table["note"].drop_nulls().unique(maintain_order=True):
+            say(f"Note: {note}", err=True)
+        table = table.drop("note")
+    if out.for_people and estimates:
+        table = table.select(_shortened(one) for one in table if one.null_count() < len(one))
+    out.write(table)
+
+
+def _shortened(column: pl.Series) -> pl.Series:
+    import polars as pl
+
+    if not isinstance(column.dtype, pl.Decimal):
+        return column
+    large = (column.abs() >= Decimal(1000)).any()
+    places = 0 if large else min(column.dtype.scale, 4)
+    return column.round(places, "half_away_from_zero").cast(pl.Decimal(38, places))

@@ -1,0 +1,217 @@
+"""The report's account of the year: decisions, both statements and the roll-forward."""
+
+from collections.abc import Mapping, Sequence
+from decimal import Decimal
+
+from jobs.reports.annual import charts
+from jobs.reports.annual.charts import Chart, Point
+from jobs.reports.annual.material import Material
+from jobs.reports.annual.page import EMPTY, Row, Scale, Style, Table, number, percent
+from jobs.views.published import roll_forward_lines
+from ledger.actuarial import entitlements as national_accounts
+from ledger.actuarial.income_statement import Statement
+from ledger.schemes.values import VALUES
+
+INCOME = {
+    ("fund", "Buffer fund"): {
+        "contributions": "Contributions",
+        "disbursements": "Pensions paid",
+        "return": "Return on the fund",
+        "admin_costs": "Costs",
+        "corrections": "Corrections of earlier years",
+        "adjustment": "Adjustment to the fund's stated value",
+        "total": "Change in the fund",
+    },
+    ("contribution_asset", "Contribution asset"): {
+        "value_of_change_in_contribution_revenue": "Change in contribution revenue",
+        "value_of_change_in_turnover_duration": "Change in turnover duration",
+        "total": "Change in the contribution asset",
+    },
+    ("liability", "Pension liability"): {
+        "new_pension_credit": "New rights credited",
+        "disbursements": "Pensions paid",
+        "indexation": "Revaluation and indexation",
+        "interest": "Interest at the discount rate",
+        "retirements": "Rights converted into pensions",
+        "inheritance_gains_arising": "Rights ended by death",
+        "inheritance_gains_distributed": "Inheritance gains distributed",
+        "deaths_of_pensioners": "Pensions ended by death",
+        "expected_deaths": "Deaths already allowed for",
+        "deduction_for_admin_costs": "Fees taken from accounts",
+        "change_in_age_rules": "Change in legal age or reference career",
+        "value_of_change_in_life_expectancy": "Change in life expectancy",
+        "corrections": "Corrections of earlier years",
+        "experience": "Remainder: actuarial experience",
+        "total": "Change in the liability",
+    },
+}
+BALANCE: tuple[tuple[str, str, Style], ...] = (
+    ("", "Assets", "heading"),
+    ("fund_assets", "Buffer fund", ""),
+    ("contribution_asset", "Contribution asset", ""),
+    ("total_assets", "Total assets", "total"),
+    ("", "Liability", "heading"),
+    ("liability_active", "To members not yet retired", ""),
+    ("liability_retired", "To pensioners", ""),
+    ("pension_liability", "Total liability", "total"),
+    ("closing_surplus", "Surplus", "total"),
+)
+UNITS = {"pension": "{} a year", "capital": "{}", "points": "points"}
+
+
+def _columns(material: Material) -> list[tuple[str, Statement]]:
+    """Each scheme and their sum; or a single scheme's two years."""
+    if len(material.book.schemes) > 1:
+        return [(material.title(name), one) for name, one in material.closed.statements.items()]
+    years = filter(None, (material.closed, material.earlier))
+    return [(str(one.year), one.statements[material.whole]) for one in years]
+
+
+def _reasons(columns: Sequence[tuple[str, Statement]], rows: Sequence[Row]) -> list[str]:
+    empty = [
+        one
+        for at, (_, one) in enumerate(columns)
+        if any(EMPTY in r.cells[at : at + 1] for r in rows)
+    ]
+    return list(
+        dict.fromkeys(f"{EMPTY}: {one.reason}" for one in empty[:-1] or empty if one.reason)
+    )
+
+
+def balance_sheet(material: Material, scale: Scale) -> Table:
+    columns = _columns(material)
+
+    def cells(line: str) -> list[Decimal | None]:
+        return [one.lines["balance_sheet", line] for _, one in columns] if line else []
+
+    rows = [Row(label, [*map(scale, cells(line))], style) for line, label, style in BALANCE]
+    rows.append(Row("Balance ratio", [number(one, 4) for one in cells("balance_ratio")], "result"))
+    names = [name for name, _ in columns]
+    return Table("On 31 December", scale.unit, names, rows, _reasons(columns, rows))
+
+
+def income_statement(material: Material, scale: Scale) -> Table:
+    columns, rows = _columns(material), []
+    for (section, heading), lines in INCOME.items():
+        rows.append(Row(heading, style="heading"))
+        for line, label in lines.items():
+            amounts = [one.lines[section, line] for _, one in columns]
+            if line in ("total", "experience") or any(one != 0 for one in amounts):
+                rows.append(Row(label, [*map(scale, amounts)], "total" if line == "total" else ""))
+    income = [scale(one.lines["result", "net_income"]) for _, one in columns]
+    rows.append(Row("Net income", income, "result"))
+    names = [name for name, _ in columns]
+    return Table("Change in the surplus", scale.unit, names, rows, _reasons(columns, rows))
+
+
+def entitlements(material: Material, scale: Scale) -> Table:
+    columns = _columns(material)
+    lines = [national_accounts.reconciliation(one) for _, one in columns]
+    strong = (*national_accounts.SUBTOTALS, "opening_entitlements", "closing_entitlements")
+    rows = [
+        Row(label, [scale(one[line]) for one in lines], "total" if line in strong else "")
+        for line, label in national_accounts.LABELS.items()
+    ]
+    return Table("Pension entitlements", scale.unit, [name for name, _ in columns], rows)
+
+
+def decisions(material: Material, scheme: str) -> Table:
+    book, year = material.book, material.closed.year
+    now, before = book.values(scheme, year), book.values(scheme, year - 1)
+    rules = material.closed.close.rules[scheme]
+
+    def shown(name: str, value: Decimal | None) -> str:
+        style = VALUES[name].style
+        if value is None:
+            return ""
+        if style == "percent":
+            return percent(value, 3)
+        return number(value, 2) if style == "money" else number(value, 4).rstrip("0").rstrip(".")
+
+    rows = [
+        Row(
+            one.label[0].upper() + one.label[1:],
+            [shown(name, now.get(name)) or EMPTY, shown(name, before.get(name))],
+            remark=rules.get(name, "unchanged").replace("stays", "unchanged"),
+        )
+        for name, one in VALUES.items()
+        if name in now or name in rules
+    ]
+    kind = f"{book.schemes[scheme].kind} scheme"
+    return Table(material.title(scheme), kind, [str(year), str(year - 1)], rows, remarks="Rule")
+
+
+def roll_forward(material: Material, scheme: str) -> list[Table]:
+    book = material.book
+    currency, lines = book.settings.currency, roll_forward_lines(book, material.closed.year, scheme)
+    headings = {
+        "balances": ("Accounts", UNITS[book.schemes[scheme].unit].format(currency)),
+        "pensions": ("Pensions in payment", f"{currency} a year"),
+        "members": ("Living members", "number"),
+    }
+    return [
+        Table(
+            *headings[what],
+            columns=[""],
+            rows=[
+                Row(label.capitalize(), [number(amount, 0)], "total" if label == "closing" else "")
+                for label, amount in own
+                if amount or label in ("opening", "closing")
+            ],
+        )
+        for what, own in lines.items()
+    ]
+
+
+def history(material: Material) -> dict[str, Chart]:
+    book, year = material.book, material.closed.year
+    closes = [book.closes[past] for past in range(book.first_year, year + 1)]
+
+    def of_values(name: str) -> Mapping[str, list[Point]]:
+        return {
+            material.title(scheme): [
+                (one.year, float(values[name]))
+                for one in closes
+                if name in (values := one.terms[scheme].values)
+            ]
+            for scheme in book.schemes
+        }
+
+    def of_sheets(name: str) -> Mapping[str, list[Point]]:
+        return {
+            material.title(scheme): [
+                (one.year, float(figure))
+                for one in closes
+                if (figure := getattr(one.sheets[scheme], name)) is not None
+            ]
+            for scheme in book.schemes
+        }
+
+    rates = {
+        "target_replacement_rate": "The pension of a full career, against the average wage.",
+        "contribution_rate": "Contributions, against the salaries that they are levied on.",
+        "revaluation_rate": "The yearly growth of rights already earned.",
+        "indexation_rate": "The yearly growth of pensions in payment.",
+    }
+    found = {
+        name: charts.lines(
+            VALUES[name].label[0].upper() + VALUES[name].label[1:],
+            caption,
+            of_values(name),
+            charts.percent,
+        )
+        for name, caption in rates.items()
+    }
+    found["balance_ratio"] = charts.lines(
+        "Balance ratio",
+        "Assets ÷ liability at each close. At 1 they are equal.",
+        of_sheets("balance_ratio"),
+        level=1,
+    )
+    found["turnover_duration"] = charts.lines(
+        "Turnover duration",
+        "The years that money stays in the scheme, from contribution to pension.",
+        of_sheets("turnover_duration"),
+        least_span=4,
+    )
+    return found

@@ -1,0 +1,125 @@
+"""Charts as coordinates, which the template draws in SVG."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass, field
+from math import ceil, floor, log10
+
+WIDTH, HEIGHT = 440, 230
+LEFT, RIGHT, TOP, BOTTOM = 50, 424, 10, 204
+Point = tuple[float, float]
+Tick = tuple[float, str]
+Show = Callable[[float, int], str]  # a figure, and the decimals that tell the ticks apart
+
+
+@dataclass(frozen=True)
+class Mark:
+    """A line through `points`, or `bars` as x, y, width and height."""
+
+    label: str
+    points: Sequence[Point] = ()
+    bars: Sequence[tuple[float, float, float, float]] = ()
+
+
+@dataclass(frozen=True)
+class Chart:
+    title: str
+    caption: str
+    marks: Sequence[Mark] = ()
+    across: Sequence[Tick] = ()
+    up: Sequence[Tick] = ()
+    level: float | None = None  # where a line of reference lies
+    box: Mapping[str, int] = field(
+        default_factory=lambda: {"width": WIDTH, "height": HEIGHT, "left": LEFT, "right": RIGHT}
+    )
+
+
+def plain(value: float, places: int) -> str:
+    return f"{value:z,.{places}f}".replace("-", "−")
+
+
+def percent(value: float, places: int) -> str:
+    return plain(value * 100, max(places - 2, 0)) + "%"
+
+
+def label(value: float, places: int) -> str:
+    """A year or an age."""
+    return f"{value:.0f}"
+
+
+@dataclass(frozen=True)
+class _Axis:
+    low: float
+    high: float
+    step: float
+    start: float
+    end: float
+
+    def at(self, value: float) -> float:
+        share = (value - self.low) / (self.high - self.low)
+        return round(self.start + share * (self.end - self.start), 1)
+
+    def ticks(self, show: Show) -> list[Tick]:
+        places = max(0, -floor(log10(self.step) + 1e-9))
+        counts = range(ceil(self.low / self.step - 1e-6), floor(self.high / self.step + 1e-6) + 1)
+        return [(self.at(n * self.step), show(n * self.step, places)) for n in counts]
+
+
+def _step(span: float, most: int) -> float:
+    power: float = 10.0 ** floor(log10(span / most))
+    return next(power * one for one in (1, 2, 5, 10) if span / (power * one) <= most + 1e-9)
+
+
+def _upward(values: Sequence[float], least_span: float) -> _Axis:
+    """`least_span` keeps a figure that barely moves from looking as if it swung."""
+    low, high = min(values), max(values)
+    spare = max(least_span - (high - low), 0) / 2
+    low, high = (low - spare if low else 0), high + spare
+    step = _step(high - low, 5)
+    return _Axis(floor(low / step) * step, ceil(high / step) * step, step, BOTTOM, TOP)
+
+
+def _across(values: Sequence[float], show: Show, margin: float = 0) -> _Axis:
+    low, high = min(values) - margin, max(values) + margin
+    if low == high:
+        low, high = (low - 1, high + 1) if show is label else (low - 0.01, high + 0.01)
+    step = _step(high - low, 7)
+    return _Axis(low, high, max(step, 1) if show is label else step, LEFT + 6, RIGHT)
+
+
+def lines(
+    title: str,
+    caption: str,
+    series: Mapping[str, Sequence[Point]],
+    show: Show = plain,
+    *,
+    level: float | None = None,
+    least_span: float = 0.04,
+    along: Show = label,
+) -> Chart:
+    """A series without points keeps its place, so that colours mean the same in every chart."""
+    points = [point for one in series.values() for point in one]
+    if not points:
+        return Chart(title, caption)
+    across = _across([x for x, _ in points], along)
+    up = _upward([y for _, y in points] + ([] if level is None else [level]), least_span)
+    marks = [Mark(name, [(across.at(x), up.at(y)) for x, y in one]) for name, one in series.items()]
+    reference = None if level is None else up.at(level)
+    return Chart(title, caption, marks, across.ticks(along), up.ticks(show), reference)
+
+
+def stacked_bars(title: str, caption: str, series: Mapping[str, Mapping[int, float]]) -> Chart:
+    places = sorted({x for one in series.values() for x, y in one.items() if y > 0})
+    if not places:
+        return Chart(title, caption)
+    tops = [sum(one.get(x, 0) for one in series.values()) for x in places]
+    across, up = _across(places, label, 1), _upward([0, *tops], max(tops))
+    width = round(min(0.8 * (across.at(places[0] + 1) - across.at(places[0])), 24), 1)
+    reached, marks = dict.fromkeys(places, 0.0), []
+    for name, one in series.items():
+        bars = []
+        for x in (x for x in places if one.get(x, 0) > 0):
+            base, reached[x] = up.at(reached[x]), reached[x] + one[x]
+            top = up.at(reached[x])
+            bars.append((round(across.at(x) - width / 2, 1), top, width, round(base - top, 1)))
+        marks.append(Mark(name, bars=bars))
+    return Chart(title, caption, marks, across.ticks(label), up.ticks(plain))

@@ -1,0 +1,213 @@
+"""The report's view ahead: commitments, the projection and its assumptions."""
+
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+from decimal import Decimal
+
+import polars as pl
+
+from jobs.reports.annual import charts
+from jobs.reports.annual.charts import Chart, Point
+from jobs.reports.annual.material import SPREAD, Material
+from jobs.reports.annual.page import (
+    EMPTY,
+    Figure,
+    Row,
+    Scale,
+    Table,
+    number,
+    percent,
+    short_percent,
+)
+from jobs.reports.assumptions import assumptions
+
+METHODS = {"accrued": "Accrued rights", "closed": "Closed group", "open": "Open group"}
+GROWING = pl.col("wages") == "growing"
+
+
+@dataclass(frozen=True)
+class Outlook:
+    """One scheme's projection."""
+
+    title: str
+    charts: Sequence[Chart]
+    tables: Sequence[Table]
+    assumptions: Mapping[str, Mapping[str, str]]  # by scenario; after the first, what differs
+
+
+def commitments(material: Material, scale: Scale) -> Table:
+    table = material.liabilities.filter(scheme=material.whole)
+    rates = table["discount_rate"].unique(maintain_order=True).to_list()
+
+    def cells(
+        method: str, column: str, show: Callable[[Figure], str] = scale, wages: str = "growing"
+    ) -> list[str]:
+        return [*map(show, table.filter(method=method, wages=wages)[column])]
+
+    rows = [
+        Row("Owed to pensioners", cells("accrued", "pensioners")),
+        Row("Earned by members not yet retired", cells("accrued", "contributors")),
+        Row("Accrued rights", cells("accrued", "liability"), "total"),
+        Row("Members' future rights, less their contributions", cells("closed", "future_rights")),
+        Row("Closed group", cells("closed", "liability"), "total"),
+        Row("Future entrants' pensions, less their contributions", cells("open", "new_entrants")),
+        Row("Open group, over 100 years", cells("open", "liability"), "total"),
+        Row("If wages only keep up with prices", style="heading"),
+        *(Row(label, cells(key, "liability", wages="frozen")) for key, label in METHODS.items()),
+        Row("Accrued rights, in years of", style="heading"),
+        Row("Pensions paid", cells("accrued", "years_of_pensions", lambda one: number(one, 1))),
+    ]
+    if table["years_of_gdp"].count():
+        rows.append(Row("GDP", cells("accrued", "years_of_gdp", lambda one: number(one, 2))))
+    notes = []
+    if any(EMPTY in row.cells for row in rows):
+        notes = [f"{EMPTY}: {table['note'][0]}"]
+    columns = [f"at {short_percent(rate)}" for rate in rates]
+    return Table("By discount rate", scale.unit, columns, rows, notes)
+
+
+def commitment_charts(material: Material) -> list[Chart]:
+    whole = pl.col("scheme") == material.whole
+    rate = material.liabilities["discount_rate"][0]
+    ages = material.by_age.filter(whole, GROWING, method="accrued", discount_rate=rate)
+    swept = material.sensitivity.filter(whole, GROWING)
+    by_age, in_all = (_chart_scale(material, one["liability"]) for one in (ages, swept))
+    parts = {"Not yet retired": "contributors", "Pensioners": "pensioners"}
+    return [
+        charts.stacked_bars(
+            "Accrued rights by age",
+            f"{by_age.unit}, discounted at {short_percent(rate)}.",
+            {
+                label: {int(age): y for age, y in _points(ages, "age", part, by_age.power)}
+                for label, part in parts.items()
+            },
+        ),
+        charts.lines(
+            "Sensitivity to the discount rate",
+            f"{in_all.unit}, by discount rate.",
+            {
+                label: _points(swept.filter(method=key), "discount_rate", "liability", in_all.power)
+                for key, label in METHODS.items()
+            },
+            level=0,
+            along=charts.percent,
+        ),
+    ]
+
+
+def _chart_scale(material: Material, amounts: pl.Series) -> Scale:
+    largest = max((abs(one) for one in amounts.drop_nulls()), default=Decimal(0))
+    return Scale.fitting(material.book.settings.currency, largest * 2000)
+
+
+def _points(table: pl.DataFrame, x: str, y: str, power: int = 0) -> list[Point]:
+    return [(float(a), float(b) / 10**power) for a, b in table.select(x, y).drop_nulls().rows()]
+
+
+def outlook(material: Material, scheme: str) -> Outlook:
+    runs = {one.scenario.name: one for name, one in material.runs if name == scheme}
+    years = {name: material.projection.filter(scheme=scheme, scenario=name) for name in runs}
+    said = {name: assumptions(one) for name, one in runs.items()}
+    first = next(iter(said))
+    differences = {
+        name: {
+            key: text for key, text in own.items() if name == first or said[first].get(key) != text
+        }
+        for name, own in said.items()
+    }
+    tables = [_milestones(material, years), _sustainability(material, scheme)]
+    return Outlook(material.title(scheme), _charts(material, scheme, years), tables, differences)
+
+
+def _charts(material: Material, scheme: str, years: Mapping[str, pl.DataFrame]) -> list[Chart]:
+    def of(column: str) -> dict[str, list[Point]]:
+        return {name: _points(table, "year", column) for name, table in years.items()}
+
+    def balance(table: pl.DataFrame) -> list[Point]:
+        rows = table.select("year", "balance", "wage_bill").drop_nulls().rows()
+        return [(year, float(amount / bill)) for year, amount, bill in rows if bill]
+
+    # The very old have so little time left that any surprise is a large yearly rate.
+    young = material.generations.filter(
+        pl.col("birth_year").cast(int) >= material.closed.year - 80, scheme=scheme
+    )
+    returns = {
+        name: _points(young.filter(scenario=name), "birth_year", "return_over_wages")
+        for name in years
+    }
+    return [
+        charts.lines(
+            "Dependency", "Pensioners for each contributor.", of("pensioners_per_contributor")
+        ),
+        charts.lines(
+            "Contribution rate π", "What contributors pay.", of("contribution_rate"), charts.percent
+        ),
+        charts.lines(
+            "Replacement rate",
+            "First pensions, against the pay of those who retire.",
+            of("replacement_rate"),
+            charts.percent,
+        ),
+        charts.lines(
+            "Yearly balance",
+            "Contributions less pensions and costs, against the wage bill.",
+            {name: balance(table) for name, table in years.items()},
+            charts.percent,
+            level=0,
+            least_span=0.02,
+        ),
+        charts.lines("Balance ratio", "Assets ÷ liability.", of("balance_ratio"), level=1),
+        charts.lines(
+            "Return by year of birth",
+            "Yearly return above wage growth, from now on.",
+            returns,
+            charts.percent,
+            level=0,
+            least_span=0.01,
+        ),
+    ]
+
+
+def _milestones(material: Material, years: Mapping[str, pl.DataFrame]) -> Table:
+    first, last = material.closed.year + 1, material.to
+    step = 5 if last - first <= 25 else 10 if last - first <= 55 else 20
+    shown = sorted({first, last, *range(last, first + step // 2, -step)})
+    funds = [abs(one) for table in years.values() for one in table["buffer_fund"].drop_nulls()]
+    scale = Scale.fitting(material.book.settings.currency, 100 * max(funds, default=Decimal(0)))
+    figures: dict[str, tuple[str, Callable[[Figure], str]]] = {
+        "dependency_ratio": ("Dependency ratio", lambda one: number(one, 2)),
+        "target_replacement_rate": ("Target replacement rate δ", lambda one: percent(one, 1)),
+        "contribution_rate": ("Contribution rate π", lambda one: percent(one, 1)),
+        "revaluation_rate": ("Revaluation γ", lambda one: percent(one, 1)),
+        "buffer_fund": (f"Buffer fund, {scale.unit}", scale),
+        "balance_ratio": ("Balance ratio", lambda one: number(one, 3)),
+    }
+    rows, notes = [], []
+    for name, table in years.items():
+        rows.append(Row(name, style="heading"))
+        for column, (label, show) in figures.items():
+            if by_year := dict(table.select("year", column).drop_nulls().rows()):
+                rows.append(Row(label, [show(by_year.get(year)) for year in shown]))
+        notes += [note for note in table["note"].drop_nulls() if note != "Nobody retires."]
+    columns = [str(year) for year in shown]
+    return Table("Key figures", "current prices", columns, rows, list(dict.fromkeys(notes)))
+
+
+def _sustainability(material: Material, scheme: str) -> Table:
+    table = material.sustainability.filter(scheme=scheme)
+    labels = {
+        "ex_ante_debt": f"Reserve needed for the deficits to {material.to} (ex-ante debt)",
+        "ex_post_debt": f"Debt in {material.to} if they are borrowed (ex-post debt)",
+        "tax_gap": f"Level yearly levy that covers them to {material.to} (tax gap)",
+        "tax_gap_infinite": "The same levy, if the last deficit lasts for ever",
+    }
+    rows = [Row(label, [percent(one, 1) for one in table[name]]) for name, label in labels.items()]
+    bases = " or ".join(table["share_of"].drop_nulls().unique(maintain_order=True)) or "wage bill"
+    notes = [
+        f"Interest is {short_percent(SPREAD)} above growth. A negative figure is a surplus. "
+        "The buffer fund is left out.",
+        *table["note"].drop_nulls().unique(maintain_order=True),
+    ]
+    return Table(
+        "Sustainability", f"share of a year's {bases}", list(table["scenario"]), rows, notes
+    )

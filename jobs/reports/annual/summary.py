@@ -1,0 +1,94 @@
+"""The first page: headline figures, and the year in a few sentences."""
+
+from decimal import Decimal
+from typing import NamedTuple
+
+from jobs.reports.annual.material import Material
+from jobs.reports.annual.page import EMPTY, in_words, number, percent
+
+
+class Headline(NamedTuple):
+    label: str
+    figure: str
+    remark: str
+
+
+def headlines(material: Material) -> list[Headline]:
+    book, close = material.book, material.closed.close
+    currency, last = book.settings.currency, book.closes.get(close.year - 1)
+    lines = material.closed.statements[material.whole].lines
+
+    def amount(label: str, name: str) -> Headline:
+        now = sum((getattr(sheet, name) for sheet in close.sheets.values()), Decimal(0))
+        before = sum(getattr(sheet, name) for sheet in last.sheets.values()) if last else 0
+        remark = ""
+        if before > 0 and now >= 0:
+            remark = f"{'+' * (now >= before)}{percent(now / before - 1, 1)} on {close.year - 1}"
+        return Headline(label, in_words(now, currency), remark)
+
+    def count(name: str) -> int:
+        return sum(totals[name] for totals in close.totals.values())
+
+    ratio, was = (lines[one, "balance_ratio"] for one in ("balance_sheet", "opening_balance_sheet"))
+    earlier = "" if was is None else f"{number(was, 4)} in {close.year - 1}"
+    return [
+        Headline("Balance ratio", number(ratio, 4), earlier),
+        amount("Pension liability", "liability"),
+        amount("Buffer fund", "buffer_fund"),
+        amount("Contributions", "contributions"),
+        amount("Pensions paid", "pensions_paid"),
+        Headline(
+            "Living members" if len(book.schemes) == 1 else "Accounts of living members",
+            f"{count('closing_members'):,}",
+            f"{count('pensioners'):,} with a pension",
+        ),
+    ]
+
+
+def sentences(material: Material) -> list[str]:
+    found = material.closed.statements[material.whole]
+    currency, year = material.book.settings.currency, material.closed.year
+    surplus, ratio = (found.lines["balance_sheet", n] for n in ("closing_surplus", "balance_ratio"))
+    said = [f"The balance ratio is {EMPTY}. {found.reason}"]
+    if surplus is not None and ratio is not None:
+        said = [
+            f"Assets cover {percent(ratio, 1)} of the pension liability: a "
+            f"{'surplus' if surplus >= 0 else 'shortfall'} of {in_words(abs(surplus), currency)}."
+        ]
+    if (income := found.lines["result", "net_income"]) is not None:
+        result = "gain" if income >= 0 else "loss"
+        said[0] += f" The year's result is a {result} of {in_words(abs(income), currency)}."
+    cash = found.amount("fund", "contributions") + found.amount("fund", "disbursements")
+    said.append(
+        f"Contributions {'exceeded' if cash >= 0 else 'fell short of'} the pensions paid by "
+        f"{in_words(abs(cash), currency)}."
+    )
+    for name in material.book.schemes:
+        values = material.book.values(name, year)
+        text = (
+            f"The close revalued rights by {percent(values['revaluation_rate'])} and indexed "
+            f"pensions by {percent(values['indexation_rate'])}.{_ahead(material, name)}"
+        )
+        said.append(f"{material.title(name)}: {text}" if len(material.book.schemes) > 1 else text)
+    return said
+
+
+def _ahead(material: Material, scheme: str) -> str:
+    years = material.projection.filter(scheme=scheme, scenario=material.basis)
+    years = years.drop_nulls(["contribution_rate", "replacement_rate"])
+    if years.height < 2:
+        return ""
+    first, last = years.row(0, named=True), years.row(-1, named=True)
+
+    def course(column: str) -> str:
+        start, end = percent(first[column], 1), percent(last[column], 1)
+        return f"stays at {start}" if start == end else f"goes from {start} to {end}"
+
+    text = (
+        f" Projected from {first['year']} to {last['year']} ({material.basis}), the contribution "
+        f"rate {course('contribution_rate')} and the replacement rate {course('replacement_rate')}."
+    )
+    overdrawn = years.filter(years["buffer_fund"] < 0)["year"]
+    if len(overdrawn) and material.closed.close.sheets[scheme].buffer_fund >= 0:
+        text += f" The buffer fund runs out in {overdrawn[0]}."
+    return text

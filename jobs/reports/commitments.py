@@ -1,0 +1,194 @@
+"""`liabilities`: accrued rights, the closed group and the open group."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+import polars as pl
+
+from jobs.reports.closed_year import WHOLE_LEDGER, ClosedYear
+from jobs.reports.figures import fixed, money, quotient
+from jobs.reports.projections import Runs, runs
+from jobs.reports.scenario_file import Source, scenario_from
+from ledger.book import Book
+from ledger.columns import frame_of
+from ledger.errors import Refusal
+from ledger.projection.commitments import METHODS, PARTS, beyond_horizon, commitments
+from ledger.projection.representatives import Floats
+from ledger.projection.scenario import HORIZON, INFLATION, WAGE_GROWTH, Scenario, always
+
+KEYS = ("year", "scheme", "method", "discount_rate", "wages")
+SPREADS = ("0", "0.01", "0.02")  # of the default discount rates, over wage growth
+LOWEST, HIGHEST = Decimal("-0.05"), Decimal("0.3")
+
+
+@dataclass(frozen=True)
+class Valuation:
+    scheme: str
+    discount_rate: Decimal
+    wages: str  # "growing", or "frozen" in real terms
+    worth: Mapping[str, Floats]
+    beyond: float | None
+    stopped: str | None
+
+
+def liabilities(
+    book: Book,
+    year: int,
+    methods: Sequence[str] = (),
+    discount_rates: Iterable[Decimal | float | str] = (),
+    *,
+    scenario: Source | None = None,
+    scheme: str | None = None,
+    gdp: Decimal | None = None,
+    by_age: bool = False,
+) -> pl.DataFrame:
+    """A row for each scheme, method, discount rate and assumption on wages; or for each age too."""
+    return valued(ClosedYear(book, year), methods, discount_rates, scenario, scheme, gdp, by_age)[0]
+
+
+def valued(
+    closed: ClosedYear,
+    methods: Sequence[str],
+    rates: Iterable[Decimal | float | str],
+    scenario: Source | None,
+    scheme: str | None,
+    gdp: Decimal | None,
+    by_age: bool,
+) -> tuple[pl.DataFrame, Runs]:
+    """The table of `liabilities`, and the projections behind it."""
+    assumed, end = scenario_from(scenario), closed.year + HORIZON
+    if unknown := set(methods) - set(METHODS):
+        raise Refusal(f"There is no method {min(unknown)!r}. Use {', '.join(METHODS)}.")
+    check_gdp(gdp)
+    exact = checked_rates(rates) or default_rates(closed, assumed)
+    growing = runs(closed, [assumed], end, scheme)
+    found = valuations(growing, exact, "growing")
+    found += valuations(runs(closed, [frozen(assumed)], end, scheme), exact, "frozen")
+    if by_age:
+        return age_table(closed, found, methods or list(METHODS)), growing
+    return total_table(closed, found, methods or list(METHODS), gdp or assumed.gdp), growing
+
+
+def check_gdp(gdp: Decimal | None) -> None:
+    if gdp is not None and not 1 <= gdp <= 10**18:
+        raise Refusal(f"A GDP of {gdp} cannot be. Give it in the ledger's currency, in full.")
+
+
+def checked_rates(rates: Iterable[Decimal | float | str]) -> list[Decimal]:
+    exact = list(dict.fromkeys(Decimal(str(rate)) for rate in rates))
+    for rate in exact:
+        if not LOWEST <= rate <= HIGHEST:
+            raise Refusal(f"{rate} is not a believable discount rate. Write 3% as 0.03.")
+    return exact
+
+
+def default_rates(closed: ClosedYear, scenario: Scenario) -> list[Decimal]:
+    growth = fixed(scenario.wage_growth.at(closed.year + HORIZON, WAGE_GROWTH), 4)
+    return [(growth + Decimal(spread)).normalize() for spread in SPREADS]
+
+
+def frozen(scenario: Scenario) -> Scenario:
+    """Wages only keep up with prices."""
+    points = scenario.inflation.points
+    before = {0: INFLATION, min(points) - 1: INFLATION} if points and min(points) else {}
+    wages = replace(scenario.inflation, points=before | dict(points))
+    return replace(scenario, wage_growth=wages if points else always(INFLATION))
+
+
+def valuations(found: Runs, rates: Sequence[Decimal], wages: str) -> list[Valuation]:
+    """Each scheme's, then their sum if there are several."""
+    each = [
+        Valuation(
+            name,
+            rate,
+            wages,
+            commitments(projection, float(rate)),
+            None if projection.stopped else beyond_horizon(projection, float(rate)),
+            projection.stopped,
+        )
+        for name, projection in found
+        for rate in rates
+    ]
+    if len(found) > 1:
+        each += [_sum([one for one in each if one.discount_rate == rate]) for rate in rates]
+    return each
+
+
+def _sum(parts: Sequence[Valuation]) -> Valuation:
+    tails = [one.beyond for one in parts if one.beyond is not None]
+    return replace(
+        parts[0],
+        scheme=WHOLE_LEDGER,
+        worth={part: np.sum([one.worth[part] for one in parts], 0) for part in PARTS},
+        beyond=sum(tails) if len(tails) == len(parts) else None,
+        stopped=next((one.stopped for one in parts if one.stopped), None),
+    )
+
+
+def total_table(
+    closed: ClosedYear, found: Sequence[Valuation], methods: Sequence[str], gdp: Decimal | None
+) -> pl.DataFrame:
+    paid = {name: sheet.pensions_paid for name, sheet in closed.close.sheets.items()}
+    paid[WHOLE_LEDGER] = sum(paid.values(), Decimal(0))
+    recorded = [terms.values.get("gdp") for terms in closed.close.terms.values()]
+    gdp = gdp or next(filter(None, recorded), None)
+    rows = []
+    for keys, one in _in_order(closed, found, methods):
+        if one.stopped:
+            rows.append(keys | {"note": one.stopped})
+            continue
+        row = keys | _amounts({part: one.worth[part].sum() for part in METHODS[keys["method"]]})
+        row["years_of_pensions"] = quotient(row["liability"], paid[one.scheme], 2)
+        row["years_of_gdp"] = quotient(row["liability"], gdp, 4)
+        notes = [] if paid[one.scheme] else ["No pension was paid."]
+        notes += [] if gdp else ["No GDP is given."]
+        if keys["method"] == "open" and one.beyond is None:
+            notes.append("No value beyond the horizon: the rate is not above growth.")
+        elif keys["method"] == "open":
+            row["beyond_horizon"] = money(one.beyond or 0)
+        rows.append(row | {"note": " ".join(notes) or None})
+    figures = ["liability", "years_of_pensions", "years_of_gdp", "beyond_horizon", "note"]
+    return frame_of(rows, [*KEYS, *PARTS, *figures])
+
+
+def age_table(
+    closed: ClosedYear, found: Sequence[Valuation], methods: Sequence[str]
+) -> pl.DataFrame:
+    rows = []
+    for keys, one in _in_order(closed, found, methods):
+        if one.stopped:
+            rows.append(keys | {"note": one.stopped})
+            continue
+        worth = {part: one.worth[part] for part in METHODS[keys["method"]]}
+        ages = np.flatnonzero(sum(np.abs(values) for values in worth.values()) >= 0.5).tolist()
+        rows += [
+            keys | {"age": age} | _amounts({part: values[age] for part, values in worth.items()})
+            for age in ages
+        ]
+    return frame_of(rows, [*KEYS, "age", *PARTS, "liability", "note"])
+
+
+def _amounts(cents: Mapping[str, float]) -> dict[str, Any]:
+    parts = {part: money(amount) for part, amount in cents.items()}
+    return parts | {"liability": sum(parts.values())}
+
+
+def _in_order(
+    closed: ClosedYear, found: Sequence[Valuation], methods: Sequence[str]
+) -> list[tuple[dict[str, Any], Valuation]]:
+    by_scheme = defaultdict(list)
+    for one in found:
+        by_scheme[one.scheme].append(one)
+    return [
+        (
+            dict(zip(KEYS, (closed.year, name, method, one.discount_rate, one.wages), strict=True)),
+            one,
+        )
+        for name, own in by_scheme.items()
+        for method in dict.fromkeys(methods)
+        for one in own
+    ]

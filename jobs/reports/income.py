@@ -1,0 +1,49 @@
+"""`income-statement` and `entitlements`."""
+
+import polars as pl
+
+from jobs.reports.closed_year import ClosedYear
+from ledger.actuarial import entitlements as national_accounts
+from ledger.book import Book
+from ledger.columns import frame_of
+
+
+def income_statement(book: Book, year: int) -> pl.DataFrame:
+    """`year, scheme, section, line, amount, ratio, note`. Scheme `(all)` is the whole ledger."""
+    return statement_table(ClosedYear(book, year))
+
+
+def entitlements(book: Book, year: int) -> pl.DataFrame:
+    """The liability from opening to closing: `year, scheme, line, amount, description`."""
+    return entitlements_table(ClosedYear(book, year))
+
+
+def statement_table(closed: ClosedYear) -> pl.DataFrame:
+    rows = [
+        {
+            "year": closed.year,
+            "scheme": name,
+            "section": section,
+            "line": line,
+            "ratio" if line == "balance_ratio" else "amount": figure,
+            "note": (found.reason or "Nothing was owed.") if figure is None else None,
+        }
+        for name, found in closed.statements.items()
+        for (section, line), figure in found.lines.items()
+    ]
+    return frame_of(rows, ["year", "scheme", "section", "line", "amount", "ratio", "note"])
+
+
+def entitlements_table(closed: ClosedYear) -> pl.DataFrame:
+    rows = [
+        {
+            "year": closed.year,
+            "scheme": name,
+            "line": line,
+            "amount": amount,
+            "description": national_accounts.LABELS[line],
+        }
+        for name, found in closed.statements.items()
+        for line, amount in national_accounts.reconciliation(found).items()
+    ]
+    return frame_of(rows, ["year", "scheme", "line", "amount", "description"])

@@ -1,0 +1,173 @@
+"""`project`: each scenario's years, or its generations."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any
+
+import polars as pl
+
+from jobs.progress import tracked
+from jobs.reports.closed_year import ClosedYear
+from jobs.reports.figures import fixed, known, money, quotient
+from jobs.reports.scenario_file import Source, scenarios_from
+from ledger.book import Book
+from ledger.columns import frame_of
+from ledger.errors import Refusal
+from ledger.projection import run
+from ledger.projection.generations import generations as of_generations
+from ledger.projection.run import Projection
+from ledger.projection.scenario import HORIZON, Scenario
+from ledger.projection.year import Year
+from ledger.schemes import nearest
+
+Runs = Sequence[tuple[str, Projection]]  # each with its scheme's name
+DECIDED = (
+    *("dependency_ratio", "target_replacement_rate", "contribution_rate"),
+    *("acquisition_rate", "revaluation_rate", "indexation_rate"),
+)
+YEARLY = (
+    *("contributors", "pensioners", "pensioners_per_contributor", *DECIDED),
+    *("replacement_rate", "pension_to_wage", "retirement_age", "wage_bill", "gdp"),
+    *("contributions", "pensions_paid", "balance", "deficit", "buffer_fund"),
+    *("contribution_asset", "liability", "balance_ratio"),
+)
+# Left out of the table that people read on a terminal.
+DETAIL = (
+    *("pensioners_per_contributor", "indexation_rate", "retirement_age", "wage_bill", "gdp"),
+    *("pension_to_wage", "deficit", "contribution_asset", "liability"),
+)
+BY_GENERATION = (
+    *("opening_rights", "contributions", "pensions"),
+    *("rate_of_return", "return_over_wages"),
+)
+
+
+def project(
+    book: Book,
+    to: int,
+    scenarios: Iterable[Source] = (),
+    *,
+    scheme: str | None = None,
+    start: int | None = None,
+) -> pl.DataFrame:
+    """A row for each scheme, year and scenario, from the close of `start` (the last) to `to`."""
+    return yearly_table(runs(ClosedYear(book, start), scenarios_from(scenarios), to, scheme))
+
+
+def generations(
+    book: Book,
+    scenarios: Iterable[Source] = (),
+    *,
+    scheme: str | None = None,
+    start: int | None = None,
+) -> pl.DataFrame:
+    """Each generation's rate of return, from a projection of a hundred years."""
+    closed = ClosedYear(book, start)
+    return generation_table(runs(closed, scenarios_from(scenarios), closed.year + HORIZON, scheme))
+
+
+def runs(closed: ClosedYear, scenarios: Sequence[Scenario], to: int, only: str | None) -> Runs:
+    check_horizon(closed, to)
+    asked = [(name, one) for one in scenarios for name in closed.schemes(only, one)]
+    found = []
+    for name, scenario in tracked(asked, len(asked), "Projecting"):
+        try:
+            found.append((name, run.project(closed.states[name], scenario, to)))
+        except Refusal as refusal:
+            hint = ""
+            if len(closed.book.schemes) > 1 and not (only or scenario.scheme):
+                hint = '\n  If it is about one scheme, say so in it: scheme = "NAME"'
+            raise Refusal(
+                f"The scenario {scenario.name!r} cannot be used for {name}:\n  {refusal}{hint}"
+            ) from None
+    return found
+
+
+def check_horizon(closed: ClosedYear, to: int) -> None:
+    if not closed.year < to <= closed.year + HORIZON:
+        raise Refusal(
+            f"A projection starts from the close of {closed.year} and runs at most {HORIZON} "
+            f"years. Give a year from {closed.year + 1} to {closed.year + HORIZON}."
+        )
+
+
+def yearly_table(found: Runs) -> pl.DataFrame:
+    rows = []
+    for name, projection in found:
+        label = {"scheme": name, "scenario": projection.scenario.name}
+        rows += [label | _year(one) for one in projection.years]
+        if projection.stopped:
+            year = projection.start.year + len(projection.years) + 1
+            rows.append(label | {"year": year, "note": projection.stopped})
+    return _table(rows, "year", YEARLY)
+
+
+def generation_table(found: Runs) -> pl.DataFrame:
+    rows = [
+        {
+            "birth_year": one.born,
+            "scheme": name,
+            "scenario": projection.scenario.name,
+            "opening_rights": money(one.opening_rights),
+            "contributions": money(one.contributions),
+            "pensions": money(one.pensions),
+            "rate_of_return": known(one.rate_of_return, 6),
+            "return_over_wages": known(one.return_over_wages, 6),
+            "note": "No rate balances its flows." if one.rate_of_return is None else None,
+        }
+        for name, projection in found
+        for one in of_generations(projection)
+    ]
+    return _table(rows, "birth_year", BY_GENERATION)
+
+
+def compared(table: pl.DataFrame, figure: str) -> pl.DataFrame:
+    """One figure, with a column for each scenario."""
+    key, figures = table.columns[0], table.columns[3:-1]
+    if figure not in figures:
+        raise Refusal(
+            f"There is no figure {figure!r} to compare: the nearest is "
+            f"{nearest(figure, figures)!r}."
+        )
+    # A scenario may be named like one of the first two columns.
+    names = table["scenario"].replace({key: f"{key} (scenario)", "scheme": "scheme (scenario)"})
+    return table.with_columns(names).pivot("scenario", index=[key, "scheme"], values=figure)
+
+
+def _table(rows: list[dict[str, Any]], key: str, figures: Sequence[str]) -> pl.DataFrame:
+    """The scenarios of a year stand together."""
+    schemes = list(dict.fromkeys(row["scheme"] for row in rows))
+    rows.sort(key=lambda row: (schemes.index(row["scheme"]), row[key]))
+    return frame_of(rows, [key, "scheme", "scenario", *figures, "note"])
+
+
+def _year(year: Year) -> dict[str, Any]:
+    state = year.state
+    sheet, values, seen = state.sheet, state.values, state.observed
+    heads = quotient(year.pensioners, year.contributors, 9)
+    balance = sheet.contributions - sheet.pensions_paid - sheet.costs
+    mean_pension = float(seen.pensions) / year.pensioners if year.pensioners else None
+    mean_wage = quotient(seen.wage_bill, year.contributors, 2)
+    notes = [sheet.note, "Nobody retires." if year.replacement_rate is None else None]
+    return {
+        "year": state.year,
+        "contributors": fixed(year.contributors, 1),
+        "pensioners": fixed(year.pensioners, 1),
+        "pensioners_per_contributor": heads,
+        # A scheme that decides neither is shown what they come to.
+        "dependency_ratio": heads,
+        "contribution_rate": quotient(sheet.contributions, seen.wage_bill, 9),
+        **{name: values[name] for name in (*DECIDED, "gdp") if name in values},
+        "replacement_rate": known(year.replacement_rate, 6),
+        "pension_to_wage": quotient(mean_pension, mean_wage, 6) if mean_pension else None,
+        "retirement_age": fixed(sheet.retirement_age, 2),
+        "wage_bill": seen.wage_bill,
+        "contributions": sheet.contributions,
+        "pensions_paid": sheet.pensions_paid,
+        "balance": balance,
+        "deficit": quotient(-balance, values.get("gdp", seen.wage_bill), 9),
+        "buffer_fund": sheet.buffer_fund,
+        "contribution_asset": sheet.contribution_asset,
+        "liability": sheet.liability,
+        "balance_ratio": sheet.balance_ratio,
+        "note": " ".join(filter(None, notes)) or None,
+    }

@@ -1,0 +1,71 @@
+"""The courses that a year can take for each representative: at work or not, retiring or not."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ledger.money import WHOLE, Flags, Ints
+from ledger.projection.habits import BANDS, Habits
+from ledger.projection.outlook import Outlook
+from ledger.projection.representatives import (
+    NEGLIGIBLE,
+    Floats,
+    Representatives,
+    joined,
+    ratio,
+    sums,
+    whole,
+)
+from ledger.projection.survey import AGES
+
+
+@dataclass(frozen=True)
+class Courses:
+    """A row for each course, weighted by the members who take it."""
+
+    rows: Representatives
+    ages: Ints
+    leaving: Flags  # retires in the year
+    salary: Ints
+    fraction: Ints
+    usual_pay: Floats  # for a whole year at work
+    dying: Floats
+
+
+def courses(accounts: Representatives, usual: Habits, outlook: Outlook) -> Courses:
+    rows = joined([accounts, _entrants(usual, outlook)])
+    ages = (outlook.year - rows.born).clip(0, AGES - 1)
+    # Each generation retires until the share still active is down to its age's.
+    everyone, active = (sums(ages, rows.weight * who, AGES) for who in (1, ~rows.retired))
+    leaves = (1 - ratio(outlook.active * everyone, active)).clip(0, 1)[ages] * ~rows.retired
+
+    def by_status(figure: str) -> Floats:
+        retired, other = getattr(usual.retired, figure), getattr(usual.active, figure)
+        chosen: Floats = np.where(rows.retired, retired[ages], other[ages])
+        return chosen
+
+    works = np.minimum(by_status("earning") * outlook.employment, 1)
+    chances = np.outer([0, 1, 0, 1], works) + np.outer([1, 0, 1, 0], 1 - works)
+    chances *= np.outer([0, 0, 1, 1], leaves) + np.outer([1, 1, 0, 0], 1 - leaves)
+    course, row = np.nonzero(chances * rows.weight > NEGLIGIBLE)
+    leaving = course >= 2
+    part = course % 2 * np.where(leaving, usual.retiring.work, 1)
+    pay = by_status("pay") * np.where(rows.retired, 1, rows.means["level"]) * outlook.wage_level
+    years = by_status("years") * np.where(rows.retired, 1, rows.means["hours"])
+    return Courses(
+        rows=rows.take(row, chances[course, row] * rows.weight[row]),
+        ages=ages[row],
+        leaving=leaving,
+        salary=whole(pay[row] * part),
+        fraction=whole(years[row] * part * WHOLE),
+        usual_pay=pay[row],
+        dying=outlook.dying[ages[row]],
+    )
+
+
+def _entrants(usual: Habits, outlook: Outlook) -> Representatives:
+    weights = np.outer(outlook.entrants, usual.bands)
+    age, band = np.divmod(np.flatnonzero(weights), BANDS)
+    new = np.ones(len(age), bool)
+    means = {"level": usual.levels[band], "hours": usual.hours[band]}
+    return Representatives(outlook.year - age, new, ~new, band, weights[age, band], means)

@@ -1,0 +1,121 @@
+"""A scenario's changed settings, up to another kind of scheme for the same members."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from ledger.actuarial.basis import Tables
+from ledger.errors import Refusal
+from ledger.money import rounded
+from ledger.projection.representatives import TRACERS, ratio, whole
+from ledger.projection.scenario import Scenario
+from ledger.projection.state import State
+from ledger.schemes import nearest, scheme_from
+from ledger.schemes.base import Scheme
+from ledger.schemes.decision import Terms
+from ledger.schemes.values import VALUES
+
+COMMON = ("minimum_age", "legal_age", "capped", "fund_return", "duration_lag")
+LARGE = 10**12  # a balance whose pension shows the rate between the two to many digits
+
+
+def reformed(state: State, scenario: Scenario) -> State:
+    """The state under the scenario's settings. Rights already earned keep their yearly pension."""
+    if not scenario.settings and scenario.conversion_tables:
+        return state
+    old, measured = state.scheme, _measured(state, scenario)
+    scheme = _changed(old, scenario.settings, measured)
+    same_kind = type(scheme) is type(old)
+    kept = same_kind and scenario.conversion_tables
+    tables = Tables(state.tables.life, state.tables.conversion if kept else {})
+    try:
+        # The tables start in the year of the close, which is all that this basis needs.
+        basis = scheme.basis(tables, state.year + 1)
+    except Refusal as lack:
+        raise Refusal(f"[settings] call for {lack}") from None
+    history = [*state.history[:-1], {**scheme.opening_values(), **measured, **state.values}]
+    after = replace(state, scheme=scheme, history=history, basis=basis, tables=tables)
+    if not same_kind:
+        carried = {name: measured[name] for name in ("ceiling", "gdp") if name in measured}
+        history = [carried | scheme.opening_values()]
+        after = replace(after, history=history, opening_basis=basis, last_given={})
+    if same_kind and (scheme.places, scheme.memory_columns) == (old.places, old.memory_columns):
+        return after
+    return _converted(state, after)
+
+
+def first_values(scheme: Scheme, scenario: Scenario) -> dict[str, Decimal]:
+    """Settings that only open a ledger, such as π, take effect as the first year's values."""
+    return {
+        name: getattr(scheme, name)
+        for name in scenario.settings
+        if name in scheme.accepted_values() - {"index", "fund_return"}
+    }
+
+
+def _measured(state: State, scenario: Scenario) -> dict[str, Decimal]:
+    """What other settings may need, and the last close shows."""
+    seen, found = state.observed, {}
+    if seen.wage_bill and seen.years_worked:
+        found["wage_bill"] = seen.wage_bill
+        found["reference_salary"] = rounded(seen.wage_bill / seen.years_worked, 2)
+        found["contribution_rate"] = rounded(state.sheet.contributions / seen.wage_bill)
+    if scenario.gdp:
+        found["gdp"] = scenario.gdp
+    if "credited_index" in state.values:
+        found["balance_index"] = state.values["credited_index"]
+    return found | {name: value for name, value in state.values.items() if name in VALUES}
+
+
+def _changed(old: Scheme, changes: Mapping[str, Any], measured: Mapping[str, Decimal]) -> Scheme:
+    """Inherited settings that no longer apply are dropped, and measured ones fill the gaps."""
+    inherited = old.model_dump(exclude_unset=True)
+    form = {name: changes[name] for name in ("kind", "earning") if name in changes}
+    if any(getattr(old, name, None) != value for name, value in form.items()):
+        inherited = {name: inherited[name] for name in ("kind", *COMMON) if name in inherited}
+    settings = inherited | {"legal_age": measured["legal_age"]} | dict(changes)
+    tried = {"minimum_age", "legal_age", *changes}
+    while True:
+        try:
+            return scheme_from(settings)
+        except Refusal as refusal:
+            blamed = set(re.findall(r"^`(\w+)`", str(refusal), re.MULTILINE)) - tried
+            if not (mendable := blamed & {*settings, *measured}):
+                lines = [f"[settings] {line}" for line in str(refusal).splitlines()]
+                raise Refusal("\n  ".join(lines)) from None
+        tried |= mendable
+        for name in mendable:
+            if settings.pop(name, None) is None:
+                settings[name] = measured[name]
+
+
+def check_parameters(scheme: Scheme, scenario: Scenario) -> None:
+    accepted = sorted(scheme.accepted_values())
+    for name in scenario.parameters:
+        if name not in accepted:
+            raise Refusal(
+                f"[parameters] `{name}` does not apply to a {scheme.kind} scheme: the nearest "
+                f"right name is `{nearest(name, accepted)}`"
+            )
+
+
+def _converted(before: State, after: State) -> State:
+    rows = before.accounts
+    age_months = 12 * (before.year - rows.born) + 6
+
+    def pension_for_one(scheme: Scheme, terms: Terms) -> Any:
+        return scheme.accrued_pension(np.full(len(rows), LARGE), age_months, terms) / LARGE
+
+    pension = rows.means["balance"] * pension_for_one(before.scheme, before.terms)
+    balance = ratio(pension, pension_for_one(after.scheme, after.terms))
+    memory = after.scheme.opening_memory(whole(balance), whole(rows.means["career"]))
+    means = {name: rows.means[name] for name in ("level", "hours", "career", "pension", *TRACERS)}
+    means |= {
+        name: 1.0 * memory.get(name, np.zeros(len(rows))) for name in after.scheme.memory_columns
+    }
+    means |= {"balance": balance, "accrued_balance": balance}
+    return replace(after, accounts=replace(rows, means=means))

@@ -1,0 +1,99 @@
+"""A projection, from a close to its horizon."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ledger.actuarial.basis import Tables
+from ledger.dates import OLDEST
+from ledger.errors import Overflow, Refusal
+from ledger.projection.courses import courses
+from ledger.projection.mortality import future_tables
+from ledger.projection.outlook import given_values, outlooks
+from ledger.projection.reform import check_parameters, first_values, reformed
+from ledger.projection.scenario import Scenario, Schedule
+from ledger.projection.state import State
+from ledger.projection.year import Year, advance
+
+
+@dataclass(frozen=True)
+class Projection:
+    scenario: Scenario
+    start: State  # as published, before the scenario changes anything
+    years: Sequence[Year]
+    wage_levels: Sequence[float]  # of each year, against that of the start
+    stopped: str | None = None  # why it ends before the year asked for
+
+    def until(self, year: int) -> "Projection":
+        count = year - self.start.year
+        stopped = self.stopped if len(self.years) < count else None
+        return Projection(
+            self.scenario, self.start, self.years[:count], self.wage_levels[:count], stopped
+        )
+
+
+def project(start: State, scenario: Scenario, end: int) -> Projection:
+    state = _prepared(start, scenario, end)
+    scenario_now = _dated(scenario, start.year + 1)
+    # The legal age that today's habits belong to is the published one, whatever the reform.
+    plan = outlooks(replace(state, history=start.history), scenario_now, end)
+    years: list[Year] = []
+    levels: list[float] = []
+    basis = state.basis
+    for outlook in plan:
+        year = outlook.year
+        try:
+            # A basis looks a lifetime ahead at most, and working one out can be slow.
+            if not years or _tables_move(state.tables, year):
+                basis = state.scheme.basis(state.tables, year + 1)
+            taken = courses(state.accounts, state.habits, outlook)
+            inputs = partial(given_values, state, scenario_now, outlook)
+            years.append(advance(state, taken, basis, inputs))
+        except Refusal as lack:
+            why = "its amounts grow too large" if isinstance(lack, Overflow) else f"it needs {lack}"
+            if not years and scenario.settings:
+                raise Refusal(f"The projection cannot start: {why}.") from None
+            stopped = f"The projection stops before {year}: {why}."
+            return Projection(scenario, start, years, levels, stopped)
+        state = years[-1].state
+        levels.append(outlook.wage_level)
+    return Projection(scenario, start, years, levels)
+
+
+def _prepared(start: State, scenario: Scenario, end: int) -> State:
+    life = future_tables(start.tables.life, scenario, start.year, end)
+    means = start.accounts.means
+    accounts = start.accounts.having(
+        first_pension=means["pension"],
+        accrued_balance=means["balance"],
+        accrued_pension=np.zeros(len(start.accounts)),
+    )
+    state = replace(start, accounts=accounts, tables=Tables(life, start.tables.conversion))
+    if scenario.gdp and "gdp" not in state.values:
+        state = replace(state, history=[*state.history[:-1], {**state.values, "gdp": scenario.gdp}])
+    state = reformed(state, scenario)
+    check_parameters(state.scheme, scenario)
+    given = dict(state.given)
+    if type(state.scheme) is not type(start.scheme):
+        shared = ("ceiling", "gdp", "inflation", "legal_age", "fund_return", "costs")
+        given = {at: {k: one[k] for k in shared if k in one} for at, one in given.items()}
+    first = start.year + 1
+    given[first] = {**given.get(first, {}), **first_values(state.scheme, scenario)}
+    return replace(state, given=given)
+
+
+def _dated(scenario: Scenario, first: int) -> Scenario:
+    """A parameter given without a year starts in the first."""
+    parameters = {
+        name: Schedule({year or first: value for year, value in schedule.points.items()})
+        for name, schedule in scenario.parameters.items()
+    }
+    return replace(scenario, parameters=parameters)
+
+
+def _tables_move(tables: Tables, year: int) -> bool:
+    """Whether the basis of `year` + 1 can differ from that of `year`."""
+    ahead = (tables.life[later] for later in range(year, year + OLDEST + 1))
+    return year + 1 in tables.conversion or any(one is not tables.life[year - 1] for one in ahead)

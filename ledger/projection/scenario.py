@@ -1,0 +1,59 @@
+"""What a projection assumes."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from decimal import Decimal
+from typing import Any
+
+import numpy as np
+
+from ledger.actuarial.life_table import LifeTable
+from ledger.projection.representatives import Floats
+
+WAGE_GROWTH, INFLATION = 0.03, 0.02
+HORIZON = 100  # years
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """Figures by year: linear between the years given, and level after the last.
+
+    Before the first, and where there is none, the default holds. Year 0 stands for "always".
+    """
+
+    points: Mapping[int, float] = field(default_factory=dict)
+
+    def at(self, year: int, default: float) -> float:
+        years = sorted(self.points)
+        if not years:
+            return default
+        return float(np.interp(year, years, [self.points[one] for one in years], left=default))
+
+    def covers(self, year: int) -> bool:
+        return bool(self.points) and year >= min(self.points)
+
+
+def always(value: float) -> Schedule:
+    return Schedule({0: value})
+
+
+@dataclass(frozen=True)
+class Scenario:
+    name: str = "baseline"
+    scheme: str | None = None  # the only one that it is about
+    wage_growth: Schedule = Schedule()  # of pay at each age, prices included
+    inflation: Schedule = Schedule()
+    employment: Schedule = Schedule()  # the share at work, as a multiple of today's
+    retirement_age: Schedule = Schedule()
+    entrants: Schedule = Schedule()
+    entrants_growth: Schedule = Schedule()
+    entry_age: int | None = None
+    population: Mapping[int, Floats] = field(default_factory=dict)  # by year, then age
+    mortality: Mapping[int, LifeTable] = field(default_factory=dict)
+    mortality_improvement: Schedule = Schedule()  # the yearly fall of q past the last table
+    fund_return: Schedule = Schedule()
+    gdp: Decimal | None = None  # in the year of the close that it starts from
+    conversion_tables: bool = True
+    settings: Mapping[str, Any] = field(default_factory=dict)
+    parameters: Mapping[str, Schedule] = field(default_factory=dict)
+    sources: Mapping[str, str] = field(default_factory=dict)  # the files that it names

@@ -1,0 +1,99 @@
+"""A closed year's members, summed into cells. The sums of key ranges add up."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ledger.dates import OLDEST
+from ledger.fold.closing import Step
+from ledger.money import WHOLE, Ints
+from ledger.projection.representatives import (
+    Floats,
+    Representatives,
+    joined,
+    merged,
+    ratio,
+    sums,
+    whole,
+)
+from ledger.schemes.base import Scheme
+
+AGES = OLDEST + 1
+# The years of life spent outside a career, which decide the normal age.
+GAPS = np.array([20.5, 22.5, 24.5, 27, 32])
+# Salaries, as multiples of the scheme's mean. Below the first edge are those without one.
+PAY = np.array([1e-9, *np.geomspace(0.15, 8, 22)])
+BINS = len(PAY) + 1
+
+
+@dataclass(frozen=True)
+class Survey:
+    cells: Representatives  # the living after the close; `level` and `hours` are the year's own
+    by_age: dict[str, Floats]  # by age reached in the year
+
+
+def survey(name: str, scheme: Scheme, step: Step, mean_salary_cents: float) -> Survey:
+    """Someone who draws a share s of a pension counts as s of a pensioner and 1 − s of a worker."""
+    return Survey(_cells(name, scheme, step, mean_salary_cents), _by_age(name, step))
+
+
+def _cells(name: str, scheme: Scheme, step: Step, mean_salary_cents: float) -> Representatives:
+    held, career = step.closing.schemes[name], step.closing.career
+    salary, fraction = step.lived.schemes[name].earnings
+    ages, living = step.lived.members.age(step.year), held.opened & ~step.closing.dead
+    drawn = held.share / WHOLE
+    left = 1 - drawn
+    balance, pay = ratio(1.0 * held.balance, left), ratio(1.0 * salary, left)
+    partial = np.flatnonzero((drawn > 0) & (left > 0))
+    restored = held.balance[partial] - whole(balance[partial])
+    memory = scheme.memory_after_conversion(held.memory, partial, restored)
+    stratum = np.digitize(ages - career / WHOLE, GAPS) * BINS
+    stratum += np.digitize(pay / mean_salary_cents, PAY)
+    nobody = np.zeros(len(ages), bool)
+    workers = Representatives(step.year - ages, nobody, nobody, stratum, living * left, {}).having(
+        level=pay,
+        hours=ratio(1.0 * fraction, left),
+        career=1.0 * career,
+        balance=balance,
+        pension=1.0 * held.pension * (drawn == 0),
+        **{key: 1.0 * values for key, values in memory.items()},
+    )
+    pensioners = replace(workers, retired=~nobody, weight=living * drawn)
+    pensioners = pensioners.having(balance=0 * left, pension=ratio(1.0 * held.pension, drawn))
+    return joined([merged(workers), merged(pensioners)])
+
+
+def _by_age(name: str, step: Step) -> dict[str, Floats]:
+    held, before = step.closing.schemes[name], step.lived.before.schemes[name]
+    ages, year = step.lived.members.age(step.year), step.lived.schemes[name]
+    salary, fraction = year.earnings
+    living, drawn, was_drawn = held.opened & ~step.closing.dead, held.share, before.share
+
+    def count(amounts: Floats | Ints) -> Floats:
+        return sums(ages, 1.0 * amounts * living, AGES)
+
+    by_age = {"living": count(1.0 * living), "joined": count(1.0 * ~before.opened)}
+    groups = {
+        "active": (WHOLE - drawn, drawn < WHOLE),
+        "leaving": (drawn - was_drawn, (drawn == WHOLE) & (was_drawn < WHOLE)),
+        "retired": (was_drawn, was_drawn == WHOLE),
+    }
+    for group, (part, paid_as_such) in groups.items():
+        by_age[group] = count(part) / WHOLE
+        by_age[f"{group}_earners"] = count(part * (paid_as_such & (salary > 0))) / WHOLE
+        by_age[f"{group}_pay"] = count(salary * paid_as_such)
+        by_age[f"{group}_years"] = count(fraction * paid_as_such) / WHOLE
+    for figure in ("retirements", "retirement_month", "months_past_birthday"):
+        by_age[figure] = np.zeros(AGES)
+    for done in year.liquidations:
+        age, part = ages[done.slots], (done.share - done.share_before).clip(0) / WHOLE
+        by_age["retirements"] += sums(age, part, AGES)
+        by_age["retirement_month"] += sums(age, part * (done.month % 12), AGES)
+        by_age["months_past_birthday"] += sums(age, part * (done.age - 12 * age), AGES)
+    return by_age
+
+
+def combined(parts: Sequence[Survey]) -> Survey:
+    by_age = {key: np.sum([part.by_age[key] for part in parts], 0) for key in parts[0].by_age}
+    return Survey(merged(joined([part.cells for part in parts])), by_age)

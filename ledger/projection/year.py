@@ -1,0 +1,211 @@
+"""One projected year. Retirements, rates, postings and the balance sheet are the close's own."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from decimal import Decimal
+
+import numpy as np
+
+from ledger.actuarial.annuities import EARLIEST_NORMAL, MONTHS
+from ledger.actuarial.balance_sheet import Position, draw
+from ledger.actuarial.basis import Basis
+from ledger.fold import closing, during
+from ledger.fold.accounts import accounts_from
+from ledger.fold.closing import Step
+from ledger.fold.during import Lived
+from ledger.fold.inheritance import Bequest
+from ledger.fold.inputs import Deaths, Earnings, Members, Retirements, YearFacts
+from ledger.fold.tally import rights_cells
+from ledger.money import WHOLE, Ints, decimal
+from ledger.projection.courses import Courses
+from ledger.projection.representatives import Floats, merged, ratio, sums, whole
+from ledger.projection.state import State
+from ledger.projection.survey import AGES
+from ledger.schemes.decision import Observed, Situation, Terms
+from ledger.schemes.values import Values
+
+ONLY = "scheme"
+UNPAID = 5.5 / 12  # of a year's pension, when death falls in any month
+SCALE = 10**9
+
+
+@dataclass(frozen=True)
+class Year:
+    """`flows` are in cents, by the age reached in the year."""
+
+    state: State
+    contributors: float
+    pensioners: float
+    replacement_rate: float | None
+    flows: Mapping[str, Floats]
+
+
+def advance(
+    state: State, taken: Courses, basis: Basis, inputs: Callable[[Observed], Values]
+) -> Year:
+    """`basis` prices the year after. `inputs` gives the year's given values."""
+    scheme, year, rows = state.scheme, state.year + 1, taken.rows
+    lived = _live(state, taken)
+    alive, earning = rows.weight * (1 - taken.dying), rows.weight * (1 - taken.dying / 2)
+    observed = Observed(
+        wage_bill=decimal(_total(earning * taken.salary)),
+        years_worked=decimal(_total(earning * taken.fraction), 6),
+        pensions=decimal(_total(alive * lived.after.schemes[ONLY].pension)),
+    )
+    given, ratio_before = inputs(observed), state.sheet.balance_ratio
+    situation = Situation(
+        year, state.history, given, observed, state.opening_basis, basis, ratio_before
+    )
+    values = scheme.decide(situation).values
+    bequests = _bequests(taken) if scheme.shares_inheritance else []
+    step = closing.close({ONLY: scheme}, lived, {ONLY: Terms(values, basis)}, {ONLY: bequests})
+
+    held, awarded = step.closing.schemes[ONLY], _awarded(lived)
+    base, rate = scheme.contribution_base(taken.salary, values)
+    paid = rows.weight * (1 - taken.dying * UNPAID)
+    first_months = earning * awarded * (1 - state.habits.retiring.month / 12)
+    due = paid * rows.means["pension"] + first_months
+    totals = {"contribution_base": _total(earning * base), "pensions_due": _total(due)}
+    position = Position(
+        scheme=scheme,
+        values=values,
+        given=given,
+        totals={"arrears": 0, "earlier_contributions": 0, **totals},
+        census=_census(state, taken, step, earning * base, earning * awarded),
+        table_year=year,
+        table=state.tables.life[year],
+        last=state.sheet,
+    )
+    accrued = ratio(rows.means["accrued_balance"], rows.means["balance"])
+    survivors = replace(rows, weight=alive, retired=rows.retired | taken.leaving).having(
+        career=1.0 * step.closing.career,
+        balance=1.0 * held.balance,
+        pension=1.0 * held.pension,
+        **{name: 1.0 * column for name, column in held.memory.items()},
+        **_traced(state, taken, step, accrued),
+    )
+    flows = {
+        "contributions": earning * base * float(rate),
+        "pensions": due,
+        "first_pensions": paid * rows.means["first_pension"],
+        "accrued_pensions": paid * rows.means["accrued_pension"] + first_months * accrued,
+    }
+    flows["entrants"] = (due - flows["contributions"]) * rows.entrant
+    after = replace(
+        state,
+        year=year,
+        history=[*state.history, values],
+        basis=basis,
+        observed=observed,
+        sheet=draw(position),
+        accounts=merged(survivors),
+    )
+    return Year(
+        state=after,
+        contributors=float(rows.weight @ (taken.salary > 0)),
+        pensioners=float(alive @ survivors.retired),
+        replacement_rate=_replacement_rate(taken, step, awarded),
+        flows={name: sums(taken.ages, amounts, AGES) for name, amounts in flows.items()},
+    )
+
+
+def _live(state: State, taken: Courses) -> Lived:
+    """Nobody dies in the fold: death thins the weights instead."""
+    rows, retiring, year = taken.rows, state.habits.retiring, state.year + 1
+    month = round(retiring.month)
+    # The month of birth that makes a retirement in the mean month fall at the mean age.
+    birthday = min(max(round(month - retiring.months_past_birthday) - 1, 0), 11)
+    born = (12 * (rows.born - 1970) + birthday).astype("datetime64[M]").astype("datetime64[D]")
+    members = Members(np.arange(len(rows)), born.astype(np.int64) + 14)
+    kept = ("balance", "pension", *state.scheme.memory_columns)
+    columns = {f"{ONLY}.{name}": whole(rows.means[name]) for name in kept}
+    columns |= {"career": whole(rows.means["career"]), f"{ONLY}.share": rows.retired * WHOLE}
+    slots, nobody = np.flatnonzero(taken.leaving), np.zeros(0, np.int64)
+    leavers = Retirements(slots, np.full(len(slots), 12 * year + month), np.full(len(slots), WHOLE))
+    earnings = Earnings(taken.salary, taken.fraction)
+    facts = YearFacts(year, {ONLY: earnings}, {ONLY: leavers}, Deaths(nobody, nobody))
+    schemes = {ONLY: state.scheme}
+    accounts = accounts_from(schemes, columns, len(rows))
+    return during.live(schemes, members, accounts, facts, {ONLY: state.terms})
+
+
+def _total(amounts: Floats) -> int:
+    return round(float(amounts.sum()))
+
+
+def _awarded(lived: Lived) -> Ints:
+    return lived.after.schemes[ONLY].pension - lived.before.schemes[ONLY].pension
+
+
+def _bequests(taken: Courses) -> list[Bequest]:
+    """The dead hold q of a generation's capital, and its survivors the rest."""
+    ages, first = np.unique(taken.ages[~taken.rows.retired], return_index=True)
+    pools = whole(taken.dying[~taken.rows.retired][first] * SCALE).tolist()
+    return [
+        Bequest(
+            age=age,
+            pool=Decimal(pool) / 100,
+            capital=Decimal(SCALE - pool) / 100,
+            last_remainder=(SCALE - pool) // 2,
+            last_key=0,
+        )
+        for age, pool in zip(ages.tolist(), pools, strict=True)
+        if pool < SCALE
+    ]
+
+
+def _census(state: State, taken: Courses, step: Step, base: Floats, new: Floats) -> dict[str, Ints]:
+    """As `tally` takes it, with each account counted by its weight."""
+    held, ages = step.closing.schemes[ONLY], taken.ages
+    alive, values = taken.rows.weight * (1 - taken.dying), step.terms[ONLY].values
+    cells = rights_cells(state.scheme, ages, 12 * ages + 6, step.closing.career, values)
+    rights = sums(cells, alive * held.balance, AGES * EARLIEST_NORMAL)
+    # On 1 January a generation has completed five and a half months past its birthday.
+    pensions = sums(12 * ages + 5, alive * held.pension / 2, MONTHS)
+    retired_at = 12 * ages + round(state.habits.retiring.months_past_birthday)
+    return {
+        "living": whole(sums(ages, taken.rows.weight, AGES) * 1000),
+        "contribution_base": whole(sums(ages, base, AGES)),
+        "pensions": whole(pensions + np.roll(pensions, 1)),
+        "awarded": whole(sums(retired_at.clip(0, MONTHS - 1), new, MONTHS)),
+        "rights": whole(rights).reshape(AGES, EARLIEST_NORMAL),
+    }
+
+
+def _traced(state: State, taken: Courses, step: Step, accrued: Floats) -> dict[str, Floats]:
+    """Follow the rights held at the start. `accrued` is their share of each opening balance.
+
+    What the year's salary would earn a newcomer is a new right. All other growth of a balance,
+    such as a pay rise's effect on a final-salary pension, belongs to the years already worked.
+    """
+    means, postings = taken.rows.means, step.postings[ONLY]
+    values, found = step.terms[ONLY].values, postings.found
+    indexed = 1 + float(values["indexation_rate"])
+    traced = {
+        "first_pension": means["first_pension"] * indexed,
+        "accrued_pension": (means["accrued_pension"] + accrued * _awarded(step.lived)) * indexed,
+        "accrued_balance": np.zeros(len(accrued)),
+    }
+    if accrued.any():
+        nothing = np.zeros_like(found.balance)
+        empty = dict.fromkeys(found.memory, nothing)
+        new = state.scheme.accrue(
+            replace(found, balance=nothing, memory=empty, inheritance=None), values
+        )
+        earned = np.minimum(new.credit, postings.accrual.credit).clip(0) + new.revaluation
+        earned = earned if new.fee is None else earned - new.fee
+        older = (step.closing.schemes[ONLY].balance - earned).clip(0)
+        traced["accrued_balance"] = accrued * older
+    return traced
+
+
+def _replacement_rate(taken: Courses, step: Step, awarded: Ints) -> float | None:
+    """The first pensions of those who retire, over a usual year's pay at their age."""
+    leavers = taken.rows.weight * taken.leaving
+    if not (pay := leavers @ taken.usual_pay):
+        return None
+    pensions = leavers @ awarded
+    if top_ups := step.postings[ONLY].top_ups:
+        indexed = 1 + float(step.terms[ONLY].values["indexation_rate"])
+        pensions += leavers[top_ups.slots] @ top_ups.awarded / indexed
+    return float(pensions / pay)
