@@ -30,7 +30,7 @@ class DefinedBenefit(Kind):
         now.setdefault("contribution_rate", year.last["contribution_rate"])
 
     def formula(self, account, values):
-        if not account.remembered:
+        if not account.years_worked:
             return 0
         salaries, years = map(sum, zip(*account.remembered, strict=True))
         room = max(0, values["reference_career"] - account.opening_career)
@@ -42,6 +42,8 @@ class DefinedBenefit(Kind):
         reference = self.settings.get("reference", "whole-career")
         if reference == "whole-career":
             return [Pay(*map(sum, zip(*kept, new, strict=True)))]
+        if not new.fraction:
+            return kept
         if len(kept) < self.settings["reference_years"]:
             return [*kept, new]
         out = kept[0] if reference == "last-years" else min(kept, key=full_time)

@@ -102,6 +102,16 @@ class Mistakes:
         value = key and self.world.parameters(key[1], key[0]).get(key[2])
         return ("parameters", {key: value}, {}) if value else None
 
+    def parameter_withdrawn(self):
+        spare = ("indexation_rate", "legal_age", "costs", "fund_return", "contribution_rate")
+        keys = [key for key in self.facts.parameters if key[0] >= self.open_year]
+        keys = [key for key in keys if key[2] in spare]
+        return ("parameters", {}, {keys[0]: self.facts.parameters[keys[0]]}) if keys else None
+
+    def conversion_table_wrong(self):
+        tables = self.world.conversion(self.open_year)
+        return ("conversion", tables, {}) if tables else None
+
     def life_table_wrong(self):
         year = self.random.choice(list(self.facts.mortality))
         return "mortality", {year: life_table(year + self.random.randint(1, 5))}, {}

@@ -74,7 +74,9 @@ EVERY_TRIAL = (
     *("arrears", "overpayment", "earlier years"),
 )
 TRIALS = {
-    "euro-musgrave": _one(EURO | FUND, "guarantee", "early", "late", "long career", "ceiling"),
+    "euro-musgrave": _one(
+        EURO | FUND, "guarantee", "early", "late", "long career", "ceiling", first_seed=3
+    ),
     "euro-benefit": _one(
         EURO | {"steering": "defined-benefit", "career_rule": "life-expectancy", "entry_age": 21},
         "career moves",
@@ -83,7 +85,7 @@ TRIALS = {
         EURO | {"steering": "defined-contribution", "guarantee": False}, "negative revaluation"
     ),
     "euro-fixed": _one(
-        EURO | {"steering": "fixed", "capped": False, "discount_rate": F("0.01")}, first_seed=1
+        EURO | {"steering": "fixed", "capped": False, "discount_rate": F("0.01")}, first_seed=3
     ),
     "points-salary": _one(POINTS, "guarantee", "early", "late"),
     "points-bought": _one(
@@ -93,7 +95,7 @@ TRIALS = {
         first_seed=1,
     ),
     "notional-own-ratio": _one(
-        SWEDISH, "own ratio", "scaled credit", "inheritance", "fee", "period divisor"
+        SWEDISH, "own ratio", "scaled credit", "inheritance", "fee", "period divisor", first_seed=2
     ),
     "notional-given-ratio": _one(
         BALANCED, "balancing", "balancing ends", "published divisor", tables="divisor"
@@ -104,7 +106,7 @@ TRIALS = {
     "benefit-best": _one(
         BEST, "year displaced", "year not among the best", "conversion table", tables="coefficient"
     ),
-    "benefit-last": _one(LAST, "year displaced", "negative credit"),
+    "benefit-last": _one(LAST, "year displaced", "negative credit", first_seed=1),
     "mixed": Trial(
         {"euro": EURO, "points": POINTS, "bought": BOUGHT, "notional": SWEDISH, "benefit": BEST},
         ("mixed career",),

@@ -43,6 +43,8 @@ class World:
         return date(year, 1, 1) + timedelta(self.random.randrange(365))
 
     def pay(self):
+        if self.chance(0.06):  # a bonus with no time worked, or time worked for nothing
+            return self.random.choice([Pay(self.number(100, 3000), F(0)), Pay(F(0), F("0.25"))])
         fraction = self.random.choice([1, 1, 1, F("0.5"), F("0.8"), F("0.333333")])
         return Pay(cents(self.number(9000, 95000) * fraction), F(fraction))
 
