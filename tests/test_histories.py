@@ -70,7 +70,8 @@ def across_three_ranges(twin, members):
 
 @pytest.mark.parametrize("seed", range(SCALE))
 def test_members_in_several_key_ranges_share_one_set_of_rates_and_bequests(seed, tmp_path):
-    paths = play(tmp_path, "mixed", seed, years=3, enrol=across_three_ranges)
+    name = "mixed" if seed % 2 else "notional-own-ratio"
+    paths = play(tmp_path, name, seed, years=3, enrol=across_three_ranges)
     assert seed or paths["inheritance"]
 
 

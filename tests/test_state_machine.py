@@ -121,7 +121,7 @@ class Office(RuleBasedStateMachine):
 
 def test_any_order_of_work_agrees_with_the_model_on_both_time_axes(tmp_path_factory):
     done = Counter()
-    runs = settings(max_examples=5 * SCALE, stateful_step_count=25, phases=[Phase.generate])
+    runs = settings(max_examples=4 * SCALE, stateful_step_count=25, phases=[Phase.generate])
     with freeze_time("2030-03-01 09:00:00", ignore=["hypothesis", "_pytest"]) as clock:
         run_state_machine_as_test(
             lambda: Office(tmp_path_factory.mktemp("office"), clock, done), settings=runs

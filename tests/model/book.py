@@ -90,7 +90,7 @@ class Model:
 
     def changes_since(self, earlier_facts):
         """By account, what the corrections made since `earlier_facts` have changed."""
-        if not self.closes:
+        if not self.closes or earlier_facts == self.facts:
             return {}
         before = self.standing(earlier_facts)
         return {

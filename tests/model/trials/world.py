@@ -125,7 +125,7 @@ class World:
             given = self.parameters(scheme, year)
             new.parameters |= {(year, scheme, name): one for name, one in given.items()}
         new.deaths = {name: self.day(year) for name in living if self.chance(0.1)}
-        new.mortality = {year + 1: life_table(year + 1)}
+        new.mortality = {year + 1: life_table(year + 1)} if year % 3 == 1 else {}
         new.conversion = self.conversion(year + 1) if self.chance(0.4) else {}
         return new
 
