@@ -6,6 +6,7 @@ from contextlib import closing
 from datetime import UTC, date, datetime, timedelta, timezone
 from random import Random
 
+import polars as pl
 from freezegun import freeze_time
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
@@ -54,6 +55,7 @@ class Office(RuleBasedStateMachine):
         self.twin = Twin(Ledger.create, self.folder, trial.schemes)
         self.twin.record(self.world.start(size=8))
         self.close_a_year()
+        self.correct(2)
 
     @precondition(lambda self: self.imported < min(LAST_YEAR, self.twin.model.open_year + 1))
     @rule()
@@ -113,13 +115,19 @@ class Office(RuleBasedStateMachine):
         with self.twin.ledger as ledger:
             self.twin.check_parameters()
             self.twin.check_accounts(date(self.twin.model.open_year, 12, 31))
-            for _, entry, model in self.moments[::4]:
-                self.twin.check_accounts(self.any_day(model), model, at_entry=entry)
             ledger.verify()
+            # Hypothesis leaves some rules out of each run, so every run ends with these.
+            self.delete_snapshots(None)
+            self.ask_about_a_day()
+            for _ in range(2):
+                self.ask_what_was_known_at_an_entry()
+                self.ask_what_was_known_at_a_time(later=0, offset=2)
         self.done["verified"] += 1
 
 
 def test_any_order_of_work_agrees_with_the_model_on_both_time_axes(tmp_path_factory):
+    # Polars keeps the `date` class that it first meets, which must not be freezegun's.
+    pl.lit(date.min)
     done = Counter()
     runs = settings(max_examples=4 * SCALE, stateful_step_count=25, phases=[Phase.generate])
     with freeze_time("2030-03-01 09:00:00", ignore=["hypothesis", "_pytest"]) as clock:
