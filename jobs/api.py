@@ -9,7 +9,7 @@ from typing import Self
 
 import polars as pl
 
-from jobs import maintenance, moments
+from jobs import maintenance, moments, reports
 from jobs.audit import transfer
 from jobs.audit.verify import Verified, verify
 from jobs.close import Closed, close_years
@@ -17,6 +17,7 @@ from jobs.intake.reading import ReadOptions
 from jobs.intake.run import Imported, ImportRequest, run_import
 from jobs.recording import operator_name
 from jobs.scheme_file import create_ledger
+from jobs.statements import Issued, issue_statements
 from jobs.views import accounts, corrections, log, postings, published
 from jobs.views.status import Status, status_of
 from ledger.book import Book, open_book
@@ -99,6 +100,29 @@ class Ledger:
         ids = [member_ids] if isinstance(member_ids, str) else member_ids
         return maintenance.erase(self._archive, ids, self._operator, reason)
 
+    def statements(
+        self,
+        year: int,
+        output: Location,
+        *,
+        format: str = "pdf",
+        members: Sequence[str] = (),
+        style: Location | None = None,
+        at_entry: int | None = None,
+        cluster: str | None = None,
+    ) -> Issued:
+        return issue_statements(
+            self._archive,
+            year,
+            output,
+            operator=self._operator,
+            format=format,
+            members=members,
+            style=style,
+            at_entry=at_entry,
+            cluster=cluster,
+        )
+
     # --- reading
 
     def status(self) -> Status:
@@ -134,6 +158,27 @@ class Ledger:
 
     def roll_forward(self, year: int) -> pl.DataFrame:
         return published.roll_forward(self._book(), year)
+
+    def income_statement(self, year: int) -> pl.DataFrame:
+        return reports.income_statement(self._book(), year)
+
+    def liabilities(
+        self,
+        year: int,
+        *,
+        methods: Sequence[str] = (),
+        discount_rates: Sequence[Decimal | str] = (),
+        scenario: Location | None = None,
+    ) -> pl.DataFrame:
+        return reports.liabilities(self._book(), year, methods, discount_rates, scenario=scenario)
+
+    def project(self, to: int, *, scenarios: Sequence[Location] = ()) -> pl.DataFrame:
+        return reports.project(self._book(), to, scenarios)
+
+    def report(
+        self, year: int, output: Location, *, scenarios: Sequence[Location] = ()
+    ) -> tuple[Path, Path]:
+        return reports.write_report(self._book(), year, output, scenarios=scenarios)
 
     def corrections(self) -> pl.DataFrame:
         return corrections.corrections(self._book())

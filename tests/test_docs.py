@@ -5,6 +5,7 @@ import re
 import shlex
 import shutil
 
+from jobs import Ledger
 from tests.support import ROOT, Office
 
 
@@ -30,6 +31,27 @@ def test_the_operators_and_auditors_guides_run_as_written(tmp_path, monkeypatch)
 def test_the_scheme_file_shown_opens_a_ledger(tmp_path):
     [text] = blocks("scheme-files.md", "toml")
     assert "Example pension scheme" in Office(tmp_path).init(text).run("status")
+
+
+def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
+    shutil.copytree(ROOT / "fixtures" / "small", tmp_path, dirs_exist_ok=True)
+    monkeypatch.chdir(tmp_path)
+    [code] = blocks("python.md", "python")
+    exec(code, {})
+    assert "differs from the record" in capsys.readouterr().out
+    with Ledger.restore("copy.db", _exported("scheme.db")) as ledger:
+        assert ledger.erase(["0001"], reason="asked") == 1
+        assert ledger.log()["action"][-1] == "erase"
+        assert ledger.roll_forward(2022)["amount"][0] == 5200 + 24100 + 9400
+        assert set(ledger.income_statement(2024)["year"]) == {2024}
+        assert set(ledger.liabilities(2024, methods=["accrued"])["method"]) == {"accrued"}
+        assert ledger.project(2026)["year"].to_list()[-2:] == [2025, 2026]
+
+
+def _exported(db):
+    with Ledger(db) as ledger:
+        ledger.export("export")
+    return "export"
 
 
 def test_every_link_between_pages_leads_somewhere():

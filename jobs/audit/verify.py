@@ -87,8 +87,8 @@ def _find_head(book: Book, head: str) -> int:
         if entry.hash.startswith(wanted):
             return entry.number
     raise Damaged(
-        f"the head {wanted} is not in this chain: the journal has been cut short or rewritten "
-        "since that head was published, or it is another ledger's"
+        f"the head {wanted} is not in this chain, entries 1 to {book.head.number}: the journal has "
+        "been cut short or rewritten since that head was published, or it is another ledger's"
     )
 
 

@@ -3,15 +3,66 @@
 import shlex
 from pathlib import Path
 
-from jobs.demo.scheme import MadeUpScheme
-from ledger.book import open_book
+import polars as pl
+
+from jobs.demo.economy import LAST_YEAR
+from jobs.demo.scheme import OPERATOR, MadeUpScheme
+from jobs.reports import write_report
+from jobs.statements import issue_statements
+from jobs.views.accounts import accounts
+from ledger.book import Book, open_book
+from ledger.dates import year_end
 from ledger.errors import Refusal
+
+SAMPLES = 4  # statements for each status
 
 
 def run_demo(folder: Path, members: int, years: int, seed: int, scheme: str, db: str | None) -> str:
+    """Returns the text that ends the command."""
     if folder.exists() and (not folder.is_dir() or any(folder.iterdir())):
         raise Refusal(f"{folder} is not an empty folder. Remove it, or name another: `demo DIR`.")
     made_up = MadeUpScheme(folder, members, years, seed, scheme, db)
     made_up.run()
-    book = open_book(made_up.archive)
-    return f"{book.head.number} {shlex.quote(str(made_up.archive.database))}"
+    archive, statements = made_up.archive, folder / "statements"
+    samples = _samples(open_book(archive))
+    for format in ("pdf", "html", "json") if samples else ():
+        issue_statements(
+            archive, LAST_YEAR, statements, operator=OPERATOR, format=format, members=samples
+        )
+    book = open_book(archive)
+    report, workbook = write_report(book, LAST_YEAR, folder / "report.html")
+    archive.database.close()
+
+    to_open = {
+        report: f"the annual report; its tables are in {workbook.name}",
+        statements: f"the statements of {len(samples)} members, as PDF, HTML and JSON",
+        made_up.inputs: "the scheme file, and each year's files as they were imported",
+    }
+    width = max(len(str(path)) for path in to_open)
+    to_try = [
+        *(f"account {member}" for member in samples[:1]),
+        f"accounts --as-of {LAST_YEAR}-06-30 --output accounts.xlsx",
+        "parameters",
+        "corrections",
+        f"project --to {LAST_YEAR + 25}",
+        "verify",
+    ]
+    return "\n".join(
+        [
+            f"{book.settings.name}: {members:,} members, closed from {book.first_year} to "
+            f"{LAST_YEAR} in {book.head.number} entries.",
+            "\nOpen:",
+            *(f"  {path!s:<{width}}  {what}" for path, what in to_open.items()),
+            "\nTry next:",
+            f"  export PENSION_LEDGER_DB={shlex.quote(str(archive.database))}",
+            *(f"  pension-ledger {command}" for command in to_try),
+        ]
+    )
+
+
+def _samples(book: Book) -> list[str]:
+    """A few living members of each status, those who have drawn a pension first."""
+    living = accounts(book, year_end(LAST_YEAR)).filter(pl.col("status") != "deceased")
+    chosen = living.group_by("status").head(SAMPLES)
+    order = pl.col("status").replace_strict({"partial": 0, "retired": 1, "active": 2})
+    return chosen.sort(order, "member_id")["member_id"].unique(maintain_order=True).to_list()

@@ -4,6 +4,21 @@ import pytest
 from jobs import Ledger
 from jobs.demo import build_ledger
 from jobs.scheme_file import examples
+from tests.support import Office
+
+
+def test_the_demo_leaves_what_it_names_and_its_suggestions_run(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    office = Office(tmp_path)
+    said = office.run("demo", "tour", "--members", 200, "--years", 3)
+    assert "made-up" in said
+    for pattern in ("report.html", "report.xlsx", "statements/*.pdf", "inputs/2025/salaries.csv"):
+        assert list((tmp_path / "tour").glob(pattern))
+    commands = [line.split()[1:] for line in said.splitlines() if line.startswith("  pension-")]
+    assert len(commands) == 6
+    for command in commands:
+        office.run(*command)
+    assert "not an empty folder" in office.refused("demo", "tour")
 
 
 @pytest.mark.parametrize("scheme", examples())
