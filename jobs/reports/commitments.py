@@ -65,9 +65,9 @@ def valued(
         raise Refusal(f"There is no method {min(unknown)!r}. Use {', '.join(METHODS)}.")
     check_gdp(gdp)
     exact = checked_rates(rates) or default_rates(closed, assumed)
-    growing = runs(closed, [assumed], end, scheme)
+    growing = runs(closed, [assumed], end, scheme, closed.year)
     found = valuations(growing, exact, "growing")
-    found += valuations(runs(closed, [frozen(assumed)], end, scheme), exact, "frozen")
+    found += valuations(runs(closed, [frozen(assumed)], end, scheme, closed.year), exact, "frozen")
     if by_age:
         return age_table(closed, found, methods or list(METHODS)), growing
     return total_table(closed, found, methods or list(METHODS), gdp or assumed.gdp), growing

@@ -32,7 +32,7 @@ YEARLY = (
 )
 # Left out of the table that people read on a terminal.
 DETAIL = (
-    *("pensioners_per_contributor", "indexation_rate", "retirement_age", "wage_bill", "gdp"),
+    *("indexation_rate", "retirement_age", "wage_bill", "gdp"),
     *("pension_to_wage", "deficit", "contribution_asset", "liability"),
 )
 BY_GENERATION = (
@@ -62,16 +62,24 @@ def generations(
 ) -> pl.DataFrame:
     """Each generation's rate of return, from a projection of a hundred years."""
     closed = ClosedYear(book, start)
-    return generation_table(runs(closed, scenarios_from(scenarios), closed.year + HORIZON, scheme))
+    end = closed.year + HORIZON
+    return generation_table(runs(closed, scenarios_from(scenarios), end, scheme, closed.year))
 
 
-def runs(closed: ClosedYear, scenarios: Sequence[Scenario], to: int, only: str | None) -> Runs:
+def runs(
+    closed: ClosedYear,
+    scenarios: Sequence[Scenario],
+    to: int,
+    only: str | None,
+    shown: int | None = None,
+) -> Runs:
+    """Balance sheets are drawn through `shown`; by default, to the end."""
     check_horizon(closed, to)
     asked = [(name, one) for one in scenarios for name in closed.schemes(only, one)]
     found = []
     for name, scenario in tracked(asked, len(asked), "Projecting"):
         try:
-            found.append((name, run.project(closed.states[name], scenario, to)))
+            found.append((name, run.project(closed.states[name], scenario, to, shown)))
         except Refusal as refusal:
             hint = ""
             if len(closed.book.schemes) > 1 and not (only or scenario.scheme):

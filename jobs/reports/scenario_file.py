@@ -13,6 +13,7 @@ import polars as pl
 from jobs.conversion_table import read_tables
 from jobs.intake.faults import describe_faults
 from jobs.intake.reading import Column, ReadOptions, read_table, read_toml
+from ledger.actuarial.life_table import LifeTable
 from ledger.errors import Refusal
 from ledger.projection.representatives import Floats, sums
 from ledger.projection.scenario import Scenario, Schedule
@@ -33,7 +34,7 @@ RANGES = {
 }
 POPULATION = [
     Column("year", "integer"),
-    Column("age", "integer"),
+    Column("age", "text"),  # the last is often open, such as 105+
     *(Column(name, "decimal", required=False) for name in ("population", "male", "female")),
 ]
 
@@ -149,8 +150,12 @@ def _parameters(key: str, value: object) -> dict[str, Schedule]:
     return schedules
 
 
-def _mortality(path: Path) -> Mapping[int, Any]:
-    return read_tables(path, ReadOptions())[0]
+def _mortality(path: Path) -> Mapping[int, LifeTable]:
+    try:
+        return read_tables(path, ReadOptions())[0]
+    except Refusal as refusal:
+        # A scenario has no place for the options that the reader's message may name.
+        raise Refusal(f"`mortality` takes a file of `year, age, qx`: {refusal}") from None
 
 
 def _population(path: Path) -> dict[int, Floats]:
@@ -164,11 +169,15 @@ def _population(path: Path) -> dict[int, Floats]:
             raise first from None
     if reading.faults.height:
         raise Refusal(describe_faults(reading.faults))
+    age = pl.col("age").str.extract(r"^([0-9]{1,3})(?:\.0+)?\D*$").cast(pl.Int64)
     counts = ["population"] if "population" in reading.present else ["male", "female"]
-    rows = reading.frame.select("year", "age", people=pl.sum_horizontal(pl.col(counts).cast(float)))
+    rows = reading.frame.select("year", age, people=pl.sum_horizontal(pl.col(counts).cast(float)))
     people = rows["people"].to_numpy()
-    if not people.any() or (people < 0).any() or (rows["age"] < 0).any():
-        raise Refusal(f"{path} must give `year, age, population`, none of them negative.")
+    if not people.any() or (people < 0).any() or rows["age"].has_nulls():
+        raise Refusal(
+            f"{path} must give `year, age, population`, by single years of age and with no "
+            "negative figure."
+        )
     return {
         int(part["year"][0]): sums(
             np.minimum(part["age"].to_numpy(), AGES - 1), part["people"].to_numpy(), AGES

@@ -1,4 +1,4 @@
-"""What a series of deficits adds up to (Blanchet and Ouvrard, INSEE, tables 4 to 6).
+"""What a series of deficits adds up to (INSEE's paper on implicit commitments, tables 4 to 6).
 
 Deficits dₜ, t = 0…T, are shares of GDP, and s is the spread of interest over growth.
 """

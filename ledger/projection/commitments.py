@@ -1,4 +1,4 @@
-"""What a scheme is committed to, from its projected flows (Blanchet and Ouvrard, INSEE, box 1).
+"""A scheme's commitments, from its projected flows (INSEE's paper on them, box 1).
 
 DAR is owed to pensioners and DAC to contributors, for the past. DFC is present members' future
 rights less their contributions, and DNE the same for those who have yet to join.

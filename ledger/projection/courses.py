@@ -18,6 +18,8 @@ from ledger.projection.representatives import (
 )
 from ledger.projection.survey import AGES
 
+ENTRY_AGES = np.array([20, 22, 26])  # an early start can complete a career before the legal age
+
 
 @dataclass(frozen=True)
 class Courses:
@@ -50,16 +52,21 @@ def courses(accounts: Representatives, usual: Habits, outlook: Outlook) -> Cours
     course, row = np.nonzero(chances * rows.weight > NEGLIGIBLE)
     leaving = course >= 2
     part = course % 2 * np.where(leaving, usual.retiring.work, 1)
-    pay = by_status("pay") * np.where(rows.retired, 1, rows.means["level"]) * outlook.wage_level
-    years = by_status("years") * np.where(rows.retired, 1, rows.means["hours"])
+    pay = (by_status("pay") * np.where(rows.retired, 1, rows.means["level"]))[row]
+    years = (by_status("years") * np.where(rows.retired, 1, rows.means["hours"]))[row]
+    weight, dying = chances[course, row] * rows.weight[row], outlook.dying[ages[row]]
+    # Whatever the mix of ages, the average full-time salary is the scenario's.
+    worked = weight * part * (1 - dying / 2)
+    if paid := float(worked @ pay):
+        pay = pay * outlook.average_salary_cents * float(worked @ years) / paid
     return Courses(
-        rows=rows.take(row, chances[course, row] * rows.weight[row]),
+        rows=rows.take(row, weight),
         ages=ages[row],
         leaving=leaving,
-        salary=whole(pay[row] * part),
-        fraction=whole(years[row] * part * WHOLE),
-        usual_pay=pay[row],
-        dying=outlook.dying[ages[row]],
+        salary=whole(pay * part),
+        fraction=whole(years * part * WHOLE),
+        usual_pay=pay,
+        dying=dying,
     )
 
 
@@ -68,4 +75,5 @@ def _entrants(usual: Habits, outlook: Outlook) -> Representatives:
     age, band = np.divmod(np.flatnonzero(weights), BANDS)
     new = np.ones(len(age), bool)
     means = {"level": usual.levels[band], "hours": usual.hours[band]}
-    return Representatives(outlook.year - age, new, ~new, band, weights[age, band], means)
+    stratum = np.digitize(age, ENTRY_AGES) * BANDS + band
+    return Representatives(outlook.year - age, new, ~new, stratum, weights[age, band], means)

@@ -29,6 +29,7 @@ class Outlook:
     year: int
     wage_growth: float
     wage_level: float  # 1 in the year of the last real close
+    average_salary_cents: float
     employment: float
     entrants: Floats
     active: Floats  # the share not yet retired by 31 December
@@ -36,7 +37,8 @@ class Outlook:
 
 
 def outlooks(start: State, scenario: Scenario, end: int) -> Iterator[Outlook]:
-    level, growth = 1.0, 1.0
+    level, growth, seen = 1.0, 1.0, start.observed
+    average = float(100 * seen.wage_bill / seen.years_worked) if seen.years_worked else 0
     for year in range(start.year + 1, end + 1):
         wages = scenario.wage_growth.at(year, WAGE_GROWTH)
         level *= 1 + wages
@@ -45,6 +47,7 @@ def outlooks(start: State, scenario: Scenario, end: int) -> Iterator[Outlook]:
             year=year,
             wage_growth=wages,
             wage_level=level,
+            average_salary_cents=average * level,
             employment=scenario.employment.at(year, 1),
             entrants=_entrants(start, scenario, year) * growth,
             active=_active(start, scenario, year),

@@ -11,6 +11,7 @@ import numpy as np
 from ledger.actuarial.basis import Tables
 from ledger.errors import Refusal
 from ledger.money import rounded
+from ledger.projection.outlook import MEASURED
 from ledger.projection.representatives import TRACERS, ratio, whole
 from ledger.projection.scenario import Scenario
 from ledger.projection.state import State
@@ -50,11 +51,8 @@ def reformed(state: State, scenario: Scenario) -> State:
 
 def first_values(scheme: Scheme, scenario: Scenario) -> dict[str, Decimal]:
     """Settings that only open a ledger, such as π, take effect as the first year's values."""
-    return {
-        name: getattr(scheme, name)
-        for name in scenario.settings
-        if name in scheme.accepted_values() - {"index", "fund_return"}
-    }
+    rates = scheme.accepted_values() - {"index", "fund_return", *MEASURED}
+    return {name: getattr(scheme, name) for name in scenario.settings if name in rates}
 
 
 def _measured(state: State, scenario: Scenario) -> dict[str, Decimal]:

@@ -34,8 +34,14 @@ class Projection:
         )
 
 
-def project(start: State, scenario: Scenario, end: int) -> Projection:
+def project(start: State, scenario: Scenario, end: int, shown: int | None = None) -> Projection:
+    """Years after `shown` are wanted for their flows alone, which halves their cost.
+
+    They keep the last balance sheet drawn, unless the scheme's own rules act on its ratio.
+    """
     state = _prepared(start, scenario, end)
+    if shown is None or "applied_balance_ratio" in state.scheme.accepted_values():
+        shown = end
     scenario_now = _dated(scenario, start.year + 1)
     # The legal age that today's habits belong to is the published one, whatever the reform.
     plan = outlooks(replace(state, history=start.history), scenario_now, end)
@@ -50,7 +56,7 @@ def project(start: State, scenario: Scenario, end: int) -> Projection:
                 basis = state.scheme.basis(state.tables, year + 1)
             taken = courses(state.accounts, state.habits, outlook)
             inputs = partial(given_values, state, scenario_now, outlook)
-            years.append(advance(state, taken, basis, inputs))
+            years.append(advance(state, taken, basis, inputs, year <= shown))
         except Refusal as lack:
             why = "its amounts grow too large" if isinstance(lack, Overflow) else f"it needs {lack}"
             if not years and scenario.settings:

@@ -41,7 +41,7 @@ def always(value: float) -> Schedule:
 class Scenario:
     name: str = "baseline"
     scheme: str | None = None  # the only one that it is about
-    wage_growth: Schedule = Schedule()  # of pay at each age, prices included
+    wage_growth: Schedule = Schedule()  # of the average full-time salary, prices included
     inflation: Schedule = Schedule()
     employment: Schedule = Schedule()  # the share at work, as a multiple of today's
     retirement_age: Schedule = Schedule()

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from ledger.dates import OLDEST
+from ledger.dates import OLDEST, TICKS
 from ledger.fold.closing import Step
 from ledger.money import WHOLE, Ints
 from ledger.projection.representatives import (
@@ -20,8 +20,10 @@ from ledger.projection.representatives import (
 from ledger.schemes.base import Scheme
 
 AGES = OLDEST + 1
-# The years of life spent outside a career, which decide the normal age.
-GAPS = np.array([20.5, 22.5, 24.5, 27, 32])
+# Careers are classed by the years that they bring the normal age forward, or else by the years of
+# life spent outside them: a mean across either kink would misprice the pension.
+EARLY = np.array([0.01, 0.7, 1.5, 2.5, 4])
+GAPS = np.array([21, 24, 30])
 # Salaries, as multiples of the scheme's mean. Below the first edge are those without one.
 PAY = np.array([1e-9, *np.geomspace(0.15, 8, 22)])
 BINS = len(PAY) + 1
@@ -48,7 +50,10 @@ def _cells(name: str, scheme: Scheme, step: Step, mean_salary_cents: float) -> R
     partial = np.flatnonzero((drawn > 0) & (left > 0))
     restored = held.balance[partial] - whole(balance[partial])
     memory = scheme.memory_after_conversion(held.memory, partial, restored)
-    stratum = np.digitize(ages - career / WHOLE, GAPS) * BINS
+    values = step.terms[name].values
+    normal = scheme.normal_age(step.lived.members.age_months(step.year), career, values)
+    early = np.digitize(float(values["legal_age"]) - normal / TICKS, EARLY)
+    stratum = np.where(early, len(GAPS) + early, np.digitize(ages - career / WHOLE, GAPS)) * BINS
     stratum += np.digitize(pay / mean_salary_cents, PAY)
     nobody = np.zeros(len(ages), bool)
     workers = Representatives(step.year - ages, nobody, nobody, stratum, living * left, {}).having(

@@ -41,7 +41,11 @@ class Year:
 
 
 def advance(
-    state: State, taken: Courses, basis: Basis, inputs: Callable[[Observed], Values]
+    state: State,
+    taken: Courses,
+    basis: Basis,
+    inputs: Callable[[Observed], Values],
+    with_sheet: bool,
 ) -> Year:
     """`basis` prices the year after. `inputs` gives the year's given values."""
     scheme, year, rows = state.scheme, state.year + 1, taken.rows
@@ -65,17 +69,13 @@ def advance(
     paid = rows.weight * (1 - taken.dying * UNPAID)
     first_months = earning * awarded * (1 - state.habits.retiring.month / 12)
     due = paid * rows.means["pension"] + first_months
-    totals = {"contribution_base": _total(earning * base), "pensions_due": _total(due)}
-    position = Position(
-        scheme=scheme,
-        values=values,
-        given=given,
-        totals={"arrears": 0, "earlier_contributions": 0, **totals},
-        census=_census(state, taken, step, earning * base, earning * awarded),
-        table_year=year,
-        table=state.tables.life[year],
-        last=state.sheet,
-    )
+    sheet = state.sheet
+    if with_sheet:
+        totals = {"contribution_base": _total(earning * base), "pensions_due": _total(due)}
+        totals |= {"arrears": 0, "earlier_contributions": 0}
+        census = _census(state, taken, step, earning * base, earning * awarded)
+        table = state.tables.life[year]
+        sheet = draw(Position(scheme, values, given, totals, census, year, table, state.sheet))
     accrued = ratio(rows.means["accrued_balance"], rows.means["balance"])
     survivors = replace(rows, weight=alive, retired=rows.retired | taken.leaving).having(
         career=1.0 * step.closing.career,
@@ -97,7 +97,7 @@ def advance(
         history=[*state.history, values],
         basis=basis,
         observed=observed,
-        sheet=draw(position),
+        sheet=sheet,
         accounts=merged(survivors),
     )
     return Year(

@@ -5,7 +5,7 @@ from decimal import Decimal
 
 from jobs.reports.annual import charts
 from jobs.reports.annual.charts import Chart, Point
-from jobs.reports.annual.material import Material
+from jobs.reports.annual.material import ALL, Material
 from jobs.reports.annual.page import EMPTY, Row, Scale, Style, Table, number, percent
 from jobs.views.published import roll_forward_lines
 from ledger.actuarial import entitlements as national_accounts
@@ -68,14 +68,10 @@ def _columns(material: Material) -> list[tuple[str, Statement]]:
 
 
 def _reasons(columns: Sequence[tuple[str, Statement]], rows: Sequence[Row]) -> list[str]:
-    empty = [
-        one
-        for at, (_, one) in enumerate(columns)
-        if any(EMPTY in r.cells[at : at + 1] for r in rows)
-    ]
-    return list(
-        dict.fromkeys(f"{EMPTY}: {one.reason}" for one in empty[:-1] or empty if one.reason)
-    )
+    empty = {at for row in rows for at, cell in enumerate(row.cells) if cell == EMPTY}
+    # The whole ledger's reason repeats those of its schemes.
+    said = [(name, one.reason) for at, (name, one) in enumerate(columns) if at in empty]
+    return [f"{EMPTY} for {name}: {reason}" for name, reason in said if name != ALL and reason]
 
 
 def balance_sheet(material: Material, scale: Scale) -> Table:

@@ -30,6 +30,7 @@ class Outlook:
     """One scheme's projection."""
 
     title: str
+    members: int
     charts: Sequence[Chart]
     tables: Sequence[Table]
     assumptions: Mapping[str, Mapping[str, str]]  # by scenario; after the first, what differs
@@ -116,7 +117,9 @@ def outlook(material: Material, scheme: str) -> Outlook:
         for name, own in said.items()
     }
     tables = [_milestones(material, years), _sustainability(material, scheme)]
-    return Outlook(material.title(scheme), _charts(material, scheme, years), tables, differences)
+    members = material.closed.close.totals[scheme]["closing_members"]
+    drawn = _charts(material, scheme, years)
+    return Outlook(material.title(scheme), members, drawn, tables, differences)
 
 
 def _charts(material: Material, scheme: str, years: Mapping[str, pl.DataFrame]) -> list[Chart]:
@@ -175,9 +178,10 @@ def _milestones(material: Material, years: Mapping[str, pl.DataFrame]) -> Table:
     funds = [abs(one) for table in years.values() for one in table["buffer_fund"].drop_nulls()]
     scale = Scale.fitting(material.book.settings.currency, 100 * max(funds, default=Decimal(0)))
     figures: dict[str, tuple[str, Callable[[Figure], str]]] = {
-        "dependency_ratio": ("Dependency ratio", lambda one: number(one, 2)),
+        "pensioners_per_contributor": ("Pensioners ÷ contributors", lambda one: number(one, 2)),
         "target_replacement_rate": ("Target replacement rate δ", lambda one: percent(one, 1)),
         "contribution_rate": ("Contribution rate π", lambda one: percent(one, 1)),
+        "replacement_rate": ("Replacement rate", lambda one: percent(one, 1)),
         "revaluation_rate": ("Revaluation γ", lambda one: percent(one, 1)),
         "buffer_fund": (f"Buffer fund, {scale.unit}", scale),
         "balance_ratio": ("Balance ratio", lambda one: number(one, 3)),
@@ -189,6 +193,11 @@ def _milestones(material: Material, years: Mapping[str, pl.DataFrame]) -> Table:
             if by_year := dict(table.select("year", column).drop_nulls().rows()):
                 rows.append(Row(label, [show(by_year.get(year)) for year in shown]))
         notes += [note for note in table["note"].drop_nulls() if note != "Nobody retires."]
+    if any(table["target_replacement_rate"].count() for table in years.values()):
+        notes.append(
+            "δ is the promise for a full career at the average wage. The replacement rate is what "
+            "members get with the careers, last salaries and retirement ages that they have."
+        )
     columns = [str(year) for year in shown]
     return Table("Key figures", "current prices", columns, rows, list(dict.fromkeys(notes)))
 
@@ -204,7 +213,7 @@ def _sustainability(material: Material, scheme: str) -> Table:
     rows = [Row(label, [percent(one, 1) for one in table[name]]) for name, label in labels.items()]
     bases = " or ".join(table["share_of"].drop_nulls().unique(maintain_order=True)) or "wage bill"
     notes = [
-        f"Interest is {short_percent(SPREAD)} above growth. A negative figure is a surplus. "
+        f"Interest is {100 * SPREAD:.0f} points above growth. A negative figure is a surplus. "
         "The buffer fund is left out.",
         *table["note"].drop_nulls().unique(maintain_order=True),
     ]

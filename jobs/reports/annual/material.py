@@ -18,6 +18,7 @@ from ledger.columns import frame_of
 from ledger.projection.commitments import METHODS
 from ledger.projection.scenario import HORIZON, Scenario, always
 
+ALL = "All schemes"
 USUAL_YEARS = 50
 LONGER_LIVES = Scenario("longer lives", mortality_improvement=always(0.01))
 SPREAD = Decimal("0.02")  # the middle one of INSEE's tables
@@ -48,9 +49,7 @@ class Material:
         return WHOLE_LEDGER if len(self.book.schemes) > 1 else next(iter(self.book.schemes))
 
     def title(self, scheme: str) -> str:
-        return (
-            "All schemes" if scheme == WHOLE_LEDGER else self.book.schemes[scheme].title or scheme
-        )
+        return ALL if scheme == WHOLE_LEDGER else self.book.schemes[scheme].title or scheme
 
 
 def gather(
@@ -65,9 +64,9 @@ def gather(
     commitments.check_gdp(gdp)
     basis, scenarios = _scenarios(list(sources), gdp)
     rates = commitments.checked_rates(discount_rates) or commitments.default_rates(closed, basis)
-    runs = projections.runs(closed, scenarios, end, None)
+    runs = projections.runs(closed, scenarios, end, None, to)
     growing = [(name, one) for name, one in runs if one.scenario is basis]
-    frozen = projections.runs(closed, [commitments.frozen(basis)], end, None)
+    frozen = projections.runs(closed, [commitments.frozen(basis)], end, None, year)
 
     def valued(at: Sequence[Decimal]) -> list[commitments.Valuation]:
         with_growth = commitments.valuations(growing, at, "growing")

@@ -67,5 +67,5 @@ def in_words(amount: Decimal, currency: str) -> str:
     for power, name in ((12, "trillion"), (9, "billion"), (6, "million")):
         if abs(amount) >= 10**power:
             scaled = amount.scaleb(-power)
-            return f"{currency} {number(scaled, 1 if abs(scaled) >= 10 else 2)} {name}"
-    return f"{currency} {number(amount, 0)}"
+            return f"{currency}\u00a0{number(scaled, 1 if abs(scaled) >= 10 else 2)} {name}"
+    return f"{currency}\u00a0{number(amount, 0)}"

@@ -75,19 +75,15 @@ def sentences(material: Material) -> list[str]:
 
 def _ahead(material: Material, scheme: str) -> str:
     years = material.projection.filter(scheme=scheme, scenario=material.basis)
-    years = years.drop_nulls(["contribution_rate", "replacement_rate"])
-    if years.height < 2:
+    courses = []
+    for column in ("contribution_rate", "replacement_rate"):
+        if len(known := years[column].drop_nulls()) > 1:
+            start, end = percent(known[0], 1), percent(known[-1], 1)
+            course = f"stays at {start}" if start == end else f"goes from {start} to {end}"
+            courses.append(f"the {column.replace('_', ' ')} {course}")
+    if not courses:
         return ""
-    first, last = years.row(0, named=True), years.row(-1, named=True)
-
-    def course(column: str) -> str:
-        start, end = percent(first[column], 1), percent(last[column], 1)
-        return f"stays at {start}" if start == end else f"goes from {start} to {end}"
-
-    text = (
-        f" Projected from {first['year']} to {last['year']} ({material.basis}), the contribution "
-        f"rate {course('contribution_rate')} and the replacement rate {course('replacement_rate')}."
-    )
+    text = f" Projected to {years['year'][-1]} ({material.basis}), {' and '.join(courses)}."
     overdrawn = years.filter(years["buffer_fund"] < 0)["year"]
     if len(overdrawn) and material.closed.close.sheets[scheme].buffer_fund >= 0:
         text += f" The buffer fund runs out in {overdrawn[0]}."
