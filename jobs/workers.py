@@ -3,10 +3,12 @@
 import multiprocessing
 import os
 import signal
+import sys
 import threading
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from multiprocessing import forkserver
 from typing import TypeVar
 
 from ledger.errors import Refusal
@@ -14,6 +16,14 @@ from ledger.ranges import cores, each, in_order
 
 T = TypeVar("T")
 R = TypeVar("R")
+# Never forked from this process: polars' threads would not survive it.
+START_METHOD = "forkserver" if sys.platform == "linux" else "spawn"
+# A worker has one core, and frees and reuses the same arrays: let it keep their memory.
+WORKER_SETTINGS = {
+    "POLARS_MAX_THREADS": "1",
+    "MALLOC_TRIM_THRESHOLD_": str(2**28),
+    "MALLOC_MMAP_THRESHOLD_": str(2**25),
+}
 
 
 def run_tasks(
@@ -35,9 +45,22 @@ def run_tasks(
     return each(function, tasks)
 
 
+def warm_up(module: str) -> None:
+    """Have the workers' parent import `module` now, while this process does its own imports."""
+    if START_METHOD != "forkserver" or cores() == 1:
+        return
+    multiprocessing.set_forkserver_preload([module])
+    added = {name: value for name, value in WORKER_SETTINGS.items() if name not in os.environ}
+    os.environ.update(added)
+    try:
+        forkserver.ensure_running()
+    finally:
+        for name in added:
+            del os.environ[name]
+
+
 def _on_processes(function: Callable[[T], R], tasks: Sequence[T]) -> Iterator[R]:
-    # Not forked: polars' threads would not survive it.
-    context = multiprocessing.get_context("spawn")
+    context = multiprocessing.get_context(START_METHOD)
     count = min(cores(), len(tasks))
     try:
         with ProcessPoolExecutor(count, context, initializer=_end_with_parent) as pool:

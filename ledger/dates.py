@@ -3,6 +3,7 @@
 from datetime import date
 from decimal import Decimal
 from fractions import Fraction
+from functools import lru_cache
 
 import numpy as np
 
@@ -36,10 +37,12 @@ def first_whole_months(days: Ints) -> Ints:
     return month_numbers(days - 1) + 1
 
 
+@lru_cache(maxsize=256)
 def ticks(years: Exact) -> int:
     return units(Fraction(years) * TICKS, 0)
 
 
+@lru_cache(maxsize=256)
 def months(years: Exact) -> int:
     return units(Fraction(years) * 12, 0)
 

@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Executor, Future, ThreadPoolExecutor
 from typing import TypeVar
 
@@ -14,9 +14,8 @@ def cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def each(function: Callable[[T], R], items: Iterable[T]) -> Iterator[R]:
+def each(function: Callable[[T], R], items: Sequence[T]) -> Iterator[R]:
     """`map` on threads. NumPy, polars and SHA-256 all let go of the interpreter while they work."""
-    items = list(items)
     if len(items) < 2:
         yield from map(function, items)
         return

@@ -1,7 +1,9 @@
 import os
 import tempfile
 import uuid
+from datetime import date
 
+import polars as pl
 import pytest
 from hypothesis import HealthCheck, settings
 
@@ -15,6 +17,9 @@ settings.register_profile(
     suppress_health_check=list(HealthCheck),
 )
 settings.load_profile("seeded")
+
+# Polars remembers the first `date` class that it sees: let it be the real one, not freezegun's.
+pl.lit(date.min)
 
 
 @pytest.fixture(autouse=True)

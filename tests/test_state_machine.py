@@ -6,7 +6,6 @@ from contextlib import closing
 from datetime import UTC, date, datetime, timedelta, timezone
 from random import Random
 
-import polars as pl
 from freezegun import freeze_time
 from hypothesis import Phase, settings
 from hypothesis import strategies as st
@@ -126,8 +125,6 @@ class Office(RuleBasedStateMachine):
 
 
 def test_any_order_of_work_agrees_with_the_model_on_both_time_axes(tmp_path_factory):
-    # Polars keeps the `date` class that it first meets, which must not be freezegun's.
-    pl.lit(date.min)
     done = Counter()
     runs = settings(max_examples=4 * SCALE, stateful_step_count=25, phases=[Phase.generate])
     with freeze_time("2030-03-01 09:00:00", ignore=["hypothesis", "_pytest"]) as clock:

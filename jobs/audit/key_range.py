@@ -7,6 +7,7 @@ import numpy as np
 from ledger import corrections, facts, replay, restatements, snapshots, year_end
 from ledger.book import Book
 from ledger.errors import Damaged
+from ledger.fold.accounts import EMPTY_DIGEST
 from ledger.fold.tally import Tally
 from ledger.history import History, load_history
 from ledger.rows import Rows
@@ -26,7 +27,7 @@ def audit_range(task: tuple[Book, int]) -> RangeAudit:
     try:
         history, restated = load_history(book, key_range), restatements.load(book, key_range)
         _check_restatements(history, restated)
-        years = range(book.first_year, book.open_year)
+        years = _years_with_accounts(history)
         opening = replay.first_opening(history)
         for published, step in replay.sealed_steps(history, restated, opening, years):
             since = restated.of(step.year - 1, book.closes[step.year].entry)
@@ -41,6 +42,18 @@ def audit_range(task: tuple[Book, int]) -> RangeAudit:
                 audit.bad_snapshot = Damaged(failure.problem, book.closes[year].entry)
                 break
     return audit
+
+
+def _years_with_accounts(history: History) -> range:
+    """Until its first event a key range is empty, which needs no replay to check."""
+    book, years = history.book, range(history.book.first_year, history.book.open_year)
+    if history.key_range == 0:  # always replayed, so that every year has its totals
+        return years
+    first = min(history.years(range(years.start - 1, years.stop)), default=years.stop)
+    for close in book.closes.values():
+        if close.year < first and close.digest(history.key_range) != EMPTY_DIGEST:
+            raise Damaged(f"the seal of {close.year} has accounts without events", close.entry)
+    return range(max(first, years.start), years.stop)
 
 
 def _check_restatements(history: History, restated: Rows) -> None:

@@ -20,6 +20,8 @@ from ledger.store import schema
 from ledger.store.archive import Archive
 from ledger.store.snapshots import REBUILD
 
+STEPS_FOR_PROCESSES = 100  # key ranges × years
+
 
 @dataclass(frozen=True)
 class Verified:
@@ -38,6 +40,7 @@ def verify(
     head: str | None = None,
     through: int | None = None,
     cluster: str | None = None,
+    processes: bool = False,
 ) -> Verified:
     """Raises `Damaged` for the first entry that fails. `through` stops at that entry."""
     # Listed first: a close may land while this runs, but never a snapshot before its close.
@@ -52,7 +55,7 @@ def verify(
     while entries:
         try:
             book = Book(archive, entries)
-            checked, bad_snapshot = _audit(book, cluster)
+            checked, bad_snapshot = _audit(book, cluster, processes)
             break
         except Damaged as earlier:
             if earlier.entry is None:
@@ -92,7 +95,7 @@ def _find_head(book: Book, head: str) -> int:
     )
 
 
-def _audit(book: Book, cluster: str | None) -> tuple[int, Damaged | None]:
+def _audit(book: Book, cluster: str | None, processes: bool) -> tuple[int, Damaged | None]:
     """The number of snapshots checked, and the first that is wrong."""
     for entry in book.entries:
         for segment in entry.segments:
@@ -102,7 +105,9 @@ def _audit(book: Book, cluster: str | None) -> tuple[int, Damaged | None]:
     sums = {year: {name: Tally() for name in book.schemes} for year in book.closes}
     checked, failures, bad_snapshots = 0, [], []
     tasks = [(book, key_range) for key_range in book.key_ranges]
-    for audit in tracked(run_tasks(audit_range, tasks, cluster=cluster), len(tasks), "Verifying"):
+    worth_starting = len(tasks) * len(book.closes) >= STEPS_FOR_PROCESSES
+    audits = run_tasks(audit_range, tasks, cluster=cluster, processes=processes and worth_starting)
+    for audit in tracked(audits, len(tasks), "Verifying"):
         checked += audit.snapshots
         failures += [audit.failure] if audit.failure else []
         bad_snapshots += [audit.bad_snapshot] if audit.bad_snapshot else []

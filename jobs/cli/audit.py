@@ -7,6 +7,7 @@ import click
 from jobs.cli.options import When, when_options
 from jobs.cli.root import Session, main, pass_session, say, warn
 
+LARGE = 40_000_000  # bytes of ledger from which `verify` is likely to use processes
 cluster_option = click.option(
     "--cluster", metavar="ADDRESS", help="Run on this Dask scheduler's workers."
 )
@@ -53,14 +54,20 @@ def verify(
 
     With --as-of, the audit stops before the first close after that day.
     """
-    from jobs.audit.verify import verify
-
     if statement:
         if head or cluster or when.as_of:
             raise click.UsageError("--statement does not go with --head, --cluster or --as-of.")
         _verify_statement(session, statement, when)
         return
-    found = verify(session.archive, head=head, through=_entry_asked(session, when), cluster=cluster)
+    from jobs.workers import warm_up
+
+    file = Path(session.db)
+    if not cluster and ("://" in session.db or (file.is_file() and file.stat().st_size > LARGE)):
+        warm_up("jobs.audit.key_range")
+    from jobs.audit.verify import verify
+
+    through = _entry_asked(session, when)
+    found = verify(session.archive, head=head, through=through, cluster=cluster, processes=True)
     warn(found.warnings)
     say(
         f"Verified. Entries: {found.entries:,}. Member events: {found.member_events:,}. "

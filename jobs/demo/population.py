@@ -73,17 +73,20 @@ class Population:
 def make_population(count: int, years: range, schemes: Sequence[Scheme], seed: int) -> Population:
     """`count` members: those alive when `years` begin, and those who start work during them."""
     random = np.random.default_rng(seed)
-    cohorts = np.arange(years[0] - 103, years[-1] - 20, dtype=np.float64)
+    cohorts = np.arange(years[0] - 103, years[-1] - 17, dtype=np.float64)
     weights = economy.births(cohorts) * economy.survival(
         cohorts, np.maximum(years[0] - cohorts, 21)
     )
+    # Work starts between 18 and 25, so only part of the youngest cohorts has joined.
+    weights *= np.minimum(years[-1] - 17 - cohorts, 8)
     # One draw in each of `count` equal slices, so that even a small demo has every age.
     slices = (np.arange(count) + random.random(count)) / count
     born = cohorts[
         np.searchsorted(np.cumsum(weights) / weights.sum(), slices).clip(max=len(cohorts) - 1)
     ]
     born += random.random(count)
-    starts = np.minimum(born.astype(np.int16) + random.integers(18, 26, count, np.int16), years[-1])
+    starts = born.astype(np.int16) + 18
+    starts += random.integers(0, np.minimum(years[-1] + 1 - starts, 8), dtype=np.int16)
     order = np.lexsort((random.random(count, "f"), np.maximum(starts, years[0])))
     born, starts = born[order], starts[order]
     reached = np.maximum(starts, years[0]) + 0.01 - born

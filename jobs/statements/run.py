@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from datetime import datetime
 from functools import partial
@@ -19,7 +19,6 @@ from jobs.statements.style import load_style
 from jobs.workers import run_tasks
 from ledger.book import open_book
 from ledger.errors import Refusal
-from ledger.ranges import cores
 from ledger.store.archive import Archive
 
 ATTEMPTS, WARNINGS = 3, 10
@@ -115,7 +114,7 @@ def _run(plan: Plan, record: Callable[[], int | None] | None, cluster: str | Non
     """None if another command overtook this one before its issue was recorded."""
     tally, head = _Tally(), plan.book.head.number
     recorded = issues.issues_of(open_book(plan.book.archive), plan.year)  # later ones included
-    results = _rendered(plan, cluster)
+    results = run_tasks(batch.render_batch, plan, cluster=cluster, processes=plan.wants_processes)
     try:
         for rendered in tracked(results, len(plan), f"Writing the statements of {plan.year}"):
             share = plan.shares.popleft()
@@ -133,12 +132,6 @@ def _run(plan: Plan, record: Callable[[], int | None] | None, cluster: str | Non
     finally:
         batch.forget()
     return tally
-
-
-def _rendered(plan: Plan, cluster: str | None) -> Iterator[list[Rendered | None]]:
-    if cores() == 1 and not cluster:  # `run_tasks` would make every batch before it starts
-        return map(batch.render_batch, plan)
-    return run_tasks(batch.render_batch, plan, cluster=cluster, processes=plan.wants_processes)
 
 
 def _write(files: Folder, share: Share, rendered: Sequence[Rendered | None], tally: _Tally) -> None:

@@ -45,7 +45,7 @@ def _weights(discount: Decimal, parts: int) -> tuple[Decimal, Decimal]:
     return start / parts**2, end / parts**2
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Annuities:
     """A life table and a discount rate, by age in months, as integers."""
 
@@ -60,12 +60,19 @@ class Annuities:
         legal age. Past the normal age the pension is valued from now, or, where waiting raises
         it in step with life expectancy (`uplift`), at what it was worth at the normal age.
         """
-        now = (12 * np.arange(OLDEST + 1) + 6)[:, None]
-        normal = np.maximum(legal_age_months - np.arange(EARLIEST_NORMAL), 0)[None, :]
-        start = np.maximum(normal, now)
-        annuity = self.factors[np.broadcast_to(normal, start.shape) if uplift else start]
-        alive = np.maximum(self.discounted, 1)
-        return mul_div(annuity, alive[start], alive[now])
+        return _deferred(self, legal_age_months, uplift)
+
+
+@lru_cache(maxsize=16)
+def _deferred(basis: Annuities, legal_age_months: int, uplift: bool) -> Ints:
+    now = (12 * np.arange(OLDEST + 1) + 6)[:, None]
+    normal = np.maximum(legal_age_months - np.arange(EARLIEST_NORMAL), 0)[None, :]
+    start = np.maximum(normal, now)
+    annuity = basis.factors[np.broadcast_to(normal, start.shape) if uplift else start]
+    alive = np.maximum(basis.discounted, 1)
+    factors = mul_div(annuity, alive[start], alive[now])
+    factors.flags.writeable = False  # it is shared
+    return factors
 
 
 @lru_cache(maxsize=16)

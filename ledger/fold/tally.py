@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
+from typing import Any
 
 import numpy as np
 
@@ -33,12 +34,29 @@ class Tally:
         if max(self.totals.values(), default=0) >= 2**62:
             raise Overflow("The scheme's totals are too large to hold exactly.")
 
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Most cells of a census are 0: send only the others to another process."""
+        cells = {name: np.flatnonzero(sums) for name, sums in self.census.items()}
+        sparse = {
+            name: (sums.shape, cells[name], sums.take(cells[name]))
+            for name, sums in self.census.items()
+        }
+        return _received, (self.totals, sparse)
+
     def observed(self) -> Observed:
         return Observed(
             wage_bill=decimal(self.totals["wage_bill"]),
             years_worked=decimal(self.totals["years_worked"], 6),
             pensions=decimal(self.totals["pensions_before_close"]),
         )
+
+
+def _received(totals: Counter[str], sparse: Mapping[str, tuple[Any, Ints, Ints]]) -> Tally:
+    census: dict[str, Ints] = {}
+    for name, (shape, cells, values) in sparse.items():
+        census[name] = np.zeros(shape, np.int64)
+        census[name].put(cells, values)
+    return Tally(totals, census)
 
 
 def combined(parts: Iterable[Mapping[str, Tally]], schemes: Iterable[str]) -> dict[str, Tally]:
@@ -141,9 +159,12 @@ def rights_cells(
     scheme: Scheme, ages: Ints, age_months: Ints, career: Ints, values: Values
 ) -> Ints:
     """Each member's place in the flattened table of `Scheme.liability_factors`."""
-    normal = (scheme.normal_age(age_months, career, values) + WHOLE // 2) // WHOLE
-    early: Ints = (months(values["legal_age"]) - normal).clip(0, EARLIEST_NORMAL - 1)
-    return ages * EARLIEST_NORMAL + early
+    cells = scheme.normal_age(age_months, career, values) + WHOLE // 2
+    cells //= WHOLE  # the normal age in months; then the months by which it is early
+    np.subtract(months(values["legal_age"]), cells, out=cells)
+    cells.clip(0, EARLIEST_NORMAL - 1, out=cells)
+    cells += ages * EARLIEST_NORMAL
+    return cells
 
 
 def _awarded_by_age(liquidations: list[Liquidations]) -> Ints:

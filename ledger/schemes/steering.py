@@ -70,8 +70,10 @@ class SteeredScheme(Scheme):
 
     def normal_age(self, age_months: Ints, career: Ints, values: Values) -> Ints:
         """min(legal age, x + N* − career)."""
-        complete = age_months * WHOLE + (ticks(values[CAREER]) - 12 * career.astype(np.int64))
-        normal: Ints = np.minimum(complete, ticks(values["legal_age"]))
+        normal: Ints = np.multiply(career, -12, dtype=np.int64)
+        normal += age_months * WHOLE
+        normal += ticks(values[CAREER])
+        np.minimum(normal, ticks(values["legal_age"]), out=normal)
         return normal
 
     def coefficient(self, age_months: Ints, career: Ints, terms: Terms) -> Ints:

@@ -1,0 +1,66 @@
+"""The peers, on the ledger's own salaries and rates. Each must reach the product's balances."""
+
+from pathlib import Path
+
+import polars as pl
+
+from benchmarks import duckdb_peer, eventsourcing_peer
+from benchmarks.timing import Cost, run_module, show
+from jobs.intake.recorded import standing
+from jobs.views.accounts import rows_on
+from ledger import facts
+from ledger.book import Book
+from ledger.dates import year_end
+from ledger.money import units
+
+SAMPLE = 2000
+
+
+def compare(book: Book, folder: Path, verify: Cost) -> None:
+    salaries = _write_inputs(book, folder)
+    # Status 0 is "active": never retired, and alive.
+    earners = rows_on(book, year_end(book.open_year - 1)).filter(pl.col("status") == 0)
+    expected = dict(earners.select("key", "balance").iter_rows())
+
+    floor = run_module("benchmarks.floor", book.archive.database.address)
+    show(
+        "Floor: read, hash and decode",
+        f"{floor}; `verify` is {verify.seconds / floor.seconds:.1f} ×",
+    )
+
+    duckdb_peer.load(str(folder))
+    duck = run_module("benchmarks.duckdb_peer", folder)
+    _agree(
+        "DuckDB", dict(duckdb_peer.fold(str(folder)).execute("FROM accounts").fetchall()), expected
+    )
+    show("DuckDB", f"{duck}; `verify` is {verify.seconds / duck.seconds:.2f} ×")
+
+    keys = earners["key"].sample(min(SAMPLE, earners.height), seed=1)
+    balances, speed = eventsourcing_peer.replay_sample(folder, keys)
+    _agree("eventsourcing", balances, {key: expected[key] for key in keys})
+    scaled = salaries / speed
+    show(
+        f"`eventsourcing`, {len(keys):,} members, scaled to an event a salary",
+        f"{speed:,.0f} events/s, so {scaled:,.0f} s; `verify` is {scaled / verify.seconds:,.0f} × faster",
+    )
+    show("Balances equal to the peers'", f"{len(expected):,} members who only earn")
+
+
+def _write_inputs(book: Book, folder: Path) -> int:
+    [scheme], everyone = book.schemes, pl.int_range(book.member_count, eager=True)
+    opening = standing(book, facts.OPENING, everyone)
+    opening.select("key", balance="balance_units").write_parquet(folder / "opening.parquet")
+    salaries = standing(book, facts.SALARIES, everyone, book.closes).sort("year", "key")
+    salaries.select("key", "year", salary="salary_cents").write_parquet(folder / "salaries.parquet")
+    places = {"revaluation_rate": 9, "acquisition_rate": 9, "ceiling": 2}
+    rates = [
+        (year, *(units(book.values(scheme, year)[name], count) for name, count in places.items()))
+        for year in book.closes
+    ]
+    pl.DataFrame(rates, ["year", *places], orient="row").write_parquet(folder / "rates.parquet")
+    return salaries.height
+
+
+def _agree(peer: str, balances: dict[int, int], expected: dict[int, int]) -> None:
+    if wrong := [key for key, balance in expected.items() if balances.get(key) != balance]:
+        raise SystemExit(f"{peer} disagrees on {len(wrong):,} balances, first for key {wrong[0]}.")

@@ -1,0 +1,63 @@
+"""Timing whole processes, start-up included."""
+
+import statistics
+import subprocess
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import NamedTuple
+
+# A child starts with its parent's peak memory, so a small go-between does the measuring.
+# Memory is the larger of the command's own peak and the sampled sum over its workers.
+_MEASURE = """
+import contextlib, psutil, resource, subprocess, sys, threading, time
+peak = 0
+def sample():
+    global peak
+    while not time.sleep(0.25):
+        with contextlib.suppress(psutil.Error):
+            family = psutil.Process().children(recursive=True)
+            peak = max(peak, sum(one.memory_info().rss for one in family) / 1024)
+threading.Thread(target=sample, daemon=True).start()
+began = time.perf_counter()
+subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
+seconds = time.perf_counter() - began
+print(seconds, max(peak, resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss))
+"""
+
+
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+    def __str__(self) -> str:
+        return f"{self.seconds:.2f} s, {self.megabytes:,.0f} MB"
+
+
+def run_module(
+    *arguments: object, runs: int = 3, before: Callable[[], object] | None = None
+) -> Cost:
+    """The median time and the largest memory of `python -m ...`. `before` precedes each run."""
+    costs = []
+    for _ in range(runs):
+        if before:
+            before()
+        command = [sys.executable, "-c", _MEASURE, sys.executable, "-m", *map(str, arguments)]
+        done = subprocess.run(command, capture_output=True, text=True, check=False)
+        if done.returncode:
+            raise SystemExit(f"{arguments} failed:\n{done.stderr}")
+        seconds, kilobytes = map(float, done.stdout.split())
+        costs.append(Cost(seconds, kilobytes / 1024))
+    return Cost(
+        statistics.median(one.seconds for one in costs), max(one.megabytes for one in costs)
+    )
+
+
+def run_command(
+    db: str | Path, *arguments: object, runs: int = 3, before: Callable[[], object] | None = None
+) -> Cost:
+    return run_module("jobs", "--db", db, *arguments, runs=runs, before=before)
+
+
+def show(what: str, result: object) -> None:
+    print(f"| {what} | {result} |", flush=True)

@@ -1,0 +1,58 @@
+"""The files and entries that the benchmarks add to a made-up ledger."""
+
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+
+from jobs.recording import locked
+from jobs.views.accounts import rows_on
+from ledger import facts
+from ledger.book import Book
+from ledger.columns import decimals
+from ledger.dates import year_end
+from ledger.store import journal, parquet
+from ledger.store.archive import Archive
+from ledger.store.entries import Draft, NewSegment, chain
+
+
+def living(book: Book) -> pl.DataFrame:
+    return rows_on(book, year_end(book.open_year - 1)).filter(pl.col("status") < 3)
+
+
+def payroll(book: Book, path: Path, rows: int) -> Path:
+    """`rows` salaries for the year after the open one, shuffled; some have several employers."""
+    ids = rows_on(book, year_end(book.open_year)).filter(pl.col("status") < 3)["member_id"]
+    random = np.random.default_rng(1)
+    order = random.permutation(rows)
+    pl.select(
+        member_id=ids.gather(order % len(ids)),
+        year=pl.lit(book.open_year + 1),
+        employer=pl.format("E{}", pl.Series(order // len(ids))),
+        salary=decimals(pl.lit(pl.Series(random.integers(2_000_000, 9_000_000, rows))), 2),
+        fraction=pl.lit(0.5),
+    ).write_csv(path)
+    return path
+
+
+def correction(inputs: Path, year: int, path: Path) -> Path:
+    first = pl.read_csv(inputs / str(year) / "salaries.csv", infer_schema=False, n_rows=1)
+    first.with_columns(salary=pl.lit("12345.67")).write_csv(path)
+    return path
+
+
+def add_one_row_entries(archive: Archive, count: int) -> None:
+    """Entries as `import salaries` writes them, appended directly to save making `count` files."""
+    with locked(archive) as (book, connection):
+        assert connection
+        [scheme], entry = book.schemes, book.head
+        for number, key in enumerate(
+            living(book)["key"].sample(count, with_replacement=True, seed=1)
+        ):
+            row = pl.DataFrame(
+                [(key, 1, f"X{number}", 100_000, 0)], facts.SALARIES.schema, orient="row"
+            )
+            place = scheme, book.open_year, key // facts.RANGE
+            segment = NewSegment(facts.SALARIES.name, facts.VERSION, *place, 1, parquet.encode(row))
+            entry = chain(entry, Draft("import salaries", "benchmark", segments=[segment]))
+            journal.append(connection, entry, [segment.data])
