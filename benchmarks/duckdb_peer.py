@@ -8,7 +8,7 @@ YEAR = """
 CREATE OR REPLACE TEMP TABLE accounts AS
 SELECT coalesce(accounts.key, paid.key) AS key,
        coalesce(balance + (balance * $gamma + 500000000) // 1000000000, 0)
-       + coalesce((least(salary, $ceiling) * $alpha + 500000000) // 1000000000, 0) AS balance
+       + (least(coalesce(salary, 0), $ceiling) * $alpha + 500000000) // 1000000000 AS balance
 FROM accounts FULL JOIN (
     SELECT key, sum(salary)::BIGINT AS salary FROM salaries WHERE year = $year GROUP BY key
 ) AS paid ON accounts.key = paid.key

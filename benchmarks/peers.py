@@ -41,7 +41,8 @@ def compare(book: Book, folder: Path, verify: Cost) -> None:
     scaled = salaries / speed
     show(
         f"`eventsourcing`, {len(keys):,} members, scaled to an event a salary",
-        f"{speed:,.0f} events/s, so {scaled:,.0f} s; `verify` is {scaled / verify.seconds:,.0f} × faster",
+        f"{speed:,.0f} events/s, so {scaled:,.0f} s; "
+        f"`verify` is {scaled / verify.seconds:,.0f} × faster",
     )
     show("Balances equal to the peers'", f"{len(expected):,} members who only earn")
 

@@ -1,8 +1,9 @@
 """The yearly close: look at the year, decide its rates, post them, seal the accounts."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
@@ -14,7 +15,7 @@ from ledger.book import Book, event_row, open_book
 from ledger.dates import year_end as last_day
 from ledger.errors import Overflow, Refusal
 from ledger.fold import closing
-from ledger.fold.accounts import EMPTY_DIGEST, Accounts
+from ledger.fold.accounts import EMPTY_DIGEST, Accounts, layout
 from ledger.fold.during import Lived
 from ledger.fold.inheritance import Bequest, share_out
 from ledger.fold.tally import Tally, combined, observe
@@ -27,6 +28,7 @@ from ledger.store.archive import Archive
 from ledger.store.entries import Draft
 
 JUMP = 0.2  # a change in the wage bill or head count that is worth a warning
+COLUMNS_KEPT = 200  # key ranges × stored columns held between the two passes: about 300 MB
 
 
 @dataclass(frozen=True)
@@ -124,10 +126,14 @@ def _closed(
 ) -> tuple[Book, dict[int, bytes]]:
     """The book with the open year closed, and the snapshots of its accounts. Writes nothing.
 
-    The rates depend on the whole year, so each key range is read twice: memory stays bounded.
+    The rates depend on the whole year, so there are two passes. A large ledger's key ranges are
+    read again for the second, to bound the memory.
     """
     year = book.open_year
-    seen, bequests = _survey(book)
+    lived_in: Callable[[int], _Range] = partial(_lived, book)
+    if len(book.key_ranges) * len(layout(book.schemes)) <= COLUMNS_KEPT:
+        lived_in = cache(lived_in)
+    seen, bequests = _survey(book, lived_in)
     decided, missing = {}, []
     for name, sums in seen.items():
         if not force and not sums.totals["contributors"]:
@@ -143,7 +149,7 @@ def _closed(
     digests, sealed = [], {}
 
     def post(key_range: int) -> tuple[dict[str, Tally], str, bytes]:
-        published, restated, lived = _lived(book, key_range)
+        published, restated, lived = lived_in(key_range)
         step = closing.close(book.schemes, lived, terms, bequests)
         sums = year_end.tallies(book, published, step, restated)
         return sums, step.closing.digest(), snapshots.encode(step.closing)
@@ -166,7 +172,9 @@ def _closed(
     return after, sealed
 
 
-def _survey(book: Book) -> tuple[Mapping[str, Tally], dict[str, tuple[Bequest, ...]]]:
+def _survey(
+    book: Book, lived_in: Callable[[int], _Range]
+) -> tuple[Mapping[str, Tally], dict[str, tuple[Bequest, ...]]]:
     """The sums that the rates depend on, and how the capital of the dead is shared."""
     if not book.member_count:
         raise Refusal("The ledger has no members yet: `import members` first.")
@@ -175,7 +183,7 @@ def _survey(book: Book) -> tuple[Mapping[str, Tally], dict[str, tuple[Bequest, .
     }
 
     def look(key_range: int) -> dict[str, Tally]:
-        lived = _lived(book, key_range).lived
+        lived = lived_in(key_range).lived
         for name, found in heirs.items():
             balance = lived.after.schemes[name].balance
             slots = np.flatnonzero(balance)

@@ -11,6 +11,7 @@ from concurrent.futures.process import BrokenProcessPool
 from multiprocessing import forkserver
 from typing import TypeVar
 
+from jobs.tuning import tune_process
 from ledger.errors import Refusal
 from ledger.ranges import cores, each, in_order
 
@@ -18,12 +19,6 @@ T = TypeVar("T")
 R = TypeVar("R")
 # Never forked from this process: polars' threads would not survive it.
 START_METHOD = "forkserver" if sys.platform == "linux" else "spawn"
-# A worker has one core, and frees and reuses the same arrays: let it keep their memory.
-WORKER_SETTINGS = {
-    "POLARS_MAX_THREADS": "1",
-    "MALLOC_TRIM_THRESHOLD_": str(2**28),
-    "MALLOC_MMAP_THRESHOLD_": str(2**25),
-}
 
 
 def run_tasks(
@@ -50,35 +45,33 @@ def warm_up(module: str) -> None:
     if START_METHOD != "forkserver" or cores() == 1:
         return
     multiprocessing.set_forkserver_preload([module])
-    added = {name: value for name, value in WORKER_SETTINGS.items() if name not in os.environ}
-    os.environ.update(added)
-    try:
-        forkserver.ensure_running()
-    finally:
-        for name in added:
-            del os.environ[name]
+    chosen = "POLARS_MAX_THREADS" in os.environ
+    os.environ.setdefault("POLARS_MAX_THREADS", "1")  # a worker has one core
+    forkserver.ensure_running()
+    if not chosen:
+        del os.environ["POLARS_MAX_THREADS"]
 
 
 def _on_processes(function: Callable[[T], R], tasks: Sequence[T]) -> Iterator[R]:
     context = multiprocessing.get_context(START_METHOD)
     count = min(cores(), len(tasks))
     try:
-        with ProcessPoolExecutor(count, context, initializer=_end_with_parent) as pool:
+        with ProcessPoolExecutor(count, context, initializer=_start_worker) as pool:
             yield from in_order(pool, function, tasks, 4 * count)
     except BrokenProcessPool:
         raise Refusal("A worker process was killed. Run the same command again.") from None
 
 
-def _end_with_parent() -> None:
-    """A killed command must not leave workers behind, still writing."""
-
-    def watch() -> None:
+def _start_worker() -> None:
+    def end_with_parent() -> None:
+        """A killed command must not leave workers behind."""
         if parent := multiprocessing.parent_process():
             parent.join()
             os._exit(1)
 
+    tune_process()
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the command, which ends the pool
-    threading.Thread(target=watch, daemon=True).start()
+    threading.Thread(target=end_with_parent, daemon=True).start()
 
 
 def _on_cluster(function: Callable[[T], R], tasks: Sequence[T], address: str) -> Iterator[R]:

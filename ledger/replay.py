@@ -20,11 +20,12 @@ from ledger.book import Book
 from ledger.dates import year_end
 from ledger.errors import Damaged, Refusal
 from ledger.fold import closing, during
-from ledger.fold.accounts import Accounts, overwritten
+from ledger.fold.accounts import Accounts, accounts_from, overwritten
 from ledger.fold.closing import Step
 from ledger.fold.during import Lived
 from ledger.fold.inputs import Deaths, YearFacts
 from ledger.history import History, load_history
+from ledger.money import Ints
 from ledger.rows import Rows
 from ledger.snapshots import newest_snapshot
 
@@ -52,13 +53,6 @@ def replay(history: History, through: int | None = None) -> Iterator[Step]:
         step = _step(history, accounts, year, book.head.number)
         accounts = step.closing
         yield step
-
-
-def replayed(history: History, through: int) -> Accounts:
-    accounts = history.opening(history.book.head.number)
-    for step in replay(history, through):
-        accounts = step.closing
-    return accounts
 
 
 def sealed_steps(
@@ -107,15 +101,32 @@ def published_step(book: Book, key_range: int, year: int) -> tuple[Accounts, Ste
 
 def corrected_accounts(book: Book, key_range: int, year: int) -> Accounts:
     """The accounts after the close of `year`, with every correction that the book knows."""
-    restated = restatements.load(book, key_range, range(year, book.open_year))
-    accounts = sealed_accounts(book, key_range, year)
-    accounts = restatements.applied(book, accounts, restated.of(year, book.head.number))
-    # A restatement holds the account at the last close only. For earlier days, replay its member.
-    later = np.unique(restated.columns["slot"][restated.years() > year])
-    if not len(later):
-        return accounts
-    history = load_history(book, key_range, range(book.first_year - 1, year + 1)).select(later)
-    return overwritten(book.schemes, accounts, later, replayed(history, year).columns())
+    return _corrected(book, key_range, year, year, None)
+
+
+def _corrected(book: Book, key_range: int, year: int, newest: int, slots: Ints | None) -> Accounts:
+    """Of `slots` (sorted) or of all, replayed from the latest snapshot up to the year `newest`."""
+    known = book.head.number
+    start, accounts = newest_snapshot(book, key_range, newest)
+    if accounts is not None:
+        restated = restatements.load(book, key_range, range(start, start + 1))
+        accounts = restatements.applied(book, accounts, restated.of(start, known))
+        # A later restatement holds the account at a later close: go further back for its member.
+        stale = restatements.overtaken(book, key_range, start)
+        if len(stale := stale if slots is None else np.intersect1d(stale, slots)):
+            redone = _corrected(book, key_range, start, start - 1, stale)
+            accounts = overwritten(book.schemes, accounts, stale, redone.columns())
+        if slots is not None:
+            columns = {name: values[slots] for name, values in accounts.columns().items()}
+            accounts = accounts_from(book.schemes, columns, len(slots))
+        if start == year:
+            return accounts
+    history = load_history(book, key_range, range(start + (accounts is not None), year + 1))
+    history = history if slots is None else history.select(slots)
+    accounts = history.opening(known) if accounts is None else accounts
+    for replayed in range(start + 1, year + 1):
+        accounts = _step(history, accounts, replayed, known).closing
+    return accounts
 
 
 def last_close_by(book: Book, day: date) -> int:

@@ -10,8 +10,9 @@ import numpy as np
 
 from ledger import rows
 from ledger.book import Book
-from ledger.facts import RESTATED
+from ledger.facts import FACTS, MEMBERS, RESTATED
 from ledger.fold.accounts import Accounts, layout, overwritten
+from ledger.money import Ints
 from ledger.rows import Rows, Table
 from ledger.store.entries import Segment
 
@@ -32,6 +33,19 @@ def load(book: Book, key_range: int, years: range | None = None) -> Rows:
 
 def decode(book: Book, segments: Sequence[Segment]) -> Rows:
     return rows.load(book, segments, column_names(book))
+
+
+def overtaken(book: Book, key_range: int, year: int) -> Ints:
+    """The slots whose facts up to `year` may have been corrected after the next year's close."""
+    since = book.closes[year + 1].entry if year + 1 in book.closes else book.head.number
+    reaching = {
+        segment.entry
+        for fact in FACTS
+        for segment in book.segments(fact.name, key_range)
+        if segment.entry > since and segment.year <= year and segment.name != MEMBERS.name
+    }
+    segments = [one for one in book.segments(RESTATED, key_range) if one.entry in reaching]
+    return np.unique(rows.load(book, segments, []).columns["slot"])
 
 
 def applied(book: Book, accounts: Accounts, restated: Table) -> Accounts:

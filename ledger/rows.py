@@ -7,6 +7,7 @@ from functools import cached_property
 from typing import Any
 
 import numpy as np
+import polars as pl
 from numpy.typing import NDArray
 
 from ledger.book import Book
@@ -71,12 +72,17 @@ class Rows:
         return Rows(columns, self.segments, np.searchsorted(rows, self.edges))
 
 
+def _array(column: pl.Series) -> NDArray[Any]:
+    """Dates come as day numbers."""
+    return (column.cast(pl.Int32) if column.dtype == pl.Date else column).to_numpy()
+
+
 def load(book: Book, segments: Sequence[Segment], names: list[str]) -> Rows:
     edges = np.cumsum([0, *(segment.row_count for segment in segments)])
     if not segments:
         return Rows({name: np.zeros(0, np.int64) for name in ("slot", *names)}, segments, edges)
     frame = book.decode(segments, ["key", *names])
-    columns = {name: frame[name].to_physical().to_numpy() for name in names}
+    columns = {name: _array(frame[name]) for name in names}
     key_range = segments[0].key_range
     slots = np.subtract(frame["key"].to_numpy(), key_range * RANGE, dtype=np.int64)
     rows = Rows({"slot": slots, **columns}, segments, edges)

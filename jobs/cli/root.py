@@ -3,16 +3,16 @@
 from __future__ import annotations
 
 import errno
-import gc
 import re
 import sys
 from collections.abc import Callable
 from dataclasses import dataclass
-from functools import cached_property, partial
+from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
 import click
 
+from jobs.tuning import tune_process
 from ledger.errors import Damaged, Refusal
 
 if TYPE_CHECKING:
@@ -106,7 +106,5 @@ def main(ctx: click.Context, db: str, operator: str | None, wait: float) -> None
 
     New here? `pension-ledger demo` makes up a scheme and says what to try next.
     """
-    # The imports to come make many lasting objects: looking for cycles among them is wasted time.
-    ctx.call_on_close(partial(gc.set_threshold, *gc.get_threshold()))
-    gc.set_threshold(200_000, 30, 100)
+    tune_process()
     ctx.obj = Session(db, operator, wait)

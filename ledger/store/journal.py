@@ -4,11 +4,18 @@ from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from typing import Any
 
-from sqlalchemy import Connection, Select, Table, select
+from sqlalchemy import Connection, Select, Table, bindparam, select
 
 from ledger.errors import Damaged
 from ledger.store import tables
 from ledger.store.entries import Entry, EventRow, Segment, flaw, sha256
+
+_column = tables.segments.c
+_SEGMENT_DATA = select(_column.entry, _column.position, _column.data).where(
+    *(_column[name] == bindparam(name) for name in ("key_range", "name", "scheme")),
+    _column.year.between(bindparam("first_year"), bindparam("last_year")),
+    _column.entry.between(bindparam("first_entry"), bindparam("last_entry")),
+)
 
 
 def read_entries(
@@ -51,28 +58,24 @@ def _by_entry(
     if after:
         query = query.where(table.c.entry > after.number)
     grouped = defaultdict(list)
-    for row in connection.execute(query.order_by(table.c.entry, table.c.position)):
+    for row in connection.execute(query.order_by(table.c.entry, table.c.position)).all():
         grouped[row[0]].append(tuple(row))
     return grouped
 
 
 def read_segments(connection: Connection, wanted: Sequence[Segment]) -> list[bytes]:
     """The Parquet bytes of `wanted`, in its order."""
-    column = tables.segments.c
     found: dict[tuple[int, int], object] = {}
     groups = defaultdict(list)
     for segment in wanted:
         groups[segment.key_range, segment.name, segment.scheme].append(segment)
     for (key_range, name, scheme), group in groups.items():
         years, numbers = [one.year for one in group], [one.entry for one in group]
-        query = select(column.entry, column.position, column.data).where(
-            column.key_range == key_range,
-            column.name == name,
-            column.scheme == scheme,
-            column.year.between(min(years), max(years)),
-            column.entry.between(min(numbers), max(numbers)),
-        )
-        found |= {(entry, position): data for entry, position, data in connection.execute(query)}
+        bounds = {"key_range": key_range, "name": name, "scheme": scheme}
+        bounds |= {"first_year": min(years), "last_year": max(years)}
+        bounds |= {"first_entry": min(numbers), "last_entry": max(numbers)}
+        rows = connection.execute(_SEGMENT_DATA, bounds).all()
+        found |= {(entry, position): data for entry, position, data in rows}
     return [checked(segment, found.get(segment[:2])) for segment in wanted]
 
 
