@@ -5,6 +5,7 @@ from pathlib import Path
 import click
 
 from benchmarks.suites import SUITES
+from jobs.tuning import tune_process
 
 
 @click.command()
@@ -14,6 +15,7 @@ from benchmarks.suites import SUITES
 @click.option("--keep", type=click.Path(path_type=Path), help="Keep and reuse the ledgers here.")
 def main(suites: tuple[str, ...], members: int, years: int, keep: Path | None) -> None:
     """Run the named suites, or all of them."""
+    tune_process()
     for package in ("ledger", "jobs"):  # as installing a wheel would
         compileall.compile_dir(Path(__file__).parent.parent / package, quiet=1)
     with tempfile.TemporaryDirectory() as scratch:

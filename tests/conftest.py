@@ -1,4 +1,5 @@
 import os
+import shutil
 import tempfile
 import uuid
 from datetime import date
@@ -61,3 +62,14 @@ def office(request, tmp_path):
     """An office with no ledger yet, once on each database."""
     on_postgres = request.param == "postgresql"
     return Office(tmp_path, request.getfixturevalue("postgres_url") if on_postgres else None)
+
+
+@pytest.fixture(scope="module")
+def browser():
+    api = pytest.importorskip("playwright.sync_api")
+    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
+        pytest.skip("chromium is not on PATH")
+    quiet = ["--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"]
+    quiet += ["--disable-background-networking", "--disable-component-update"]
+    with api.sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=chromium, args=quiet)

@@ -51,7 +51,8 @@ def test_the_population_is_believable(tmp_path):
         > 0
     )
     assert rates["dependency_ratio"].is_between(0.25, 0.5).all()
-    assert rates.filter(pl.col("revaluation_rate") == 0)["year"].to_list() == [2020]
+    # The first close only brings the scheme file's rates into line with this population.
+    assert rates[1:].filter(pl.col("revaluation_rate") == 0)["year"].to_list() == [2020]
     born = pl.read_csv(tmp_path / "inputs/2019/members.csv", try_parse_dates=True)[
         "birth_date"
     ].dt.year()

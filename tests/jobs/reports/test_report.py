@@ -1,6 +1,5 @@
 import io
 import json
-import shutil
 
 import openpyxl
 import pypdf
@@ -9,16 +8,6 @@ import pytest
 from jobs.reports.annual import charts
 
 HOSTILE = '=1+1 <script>document.title="run"</script><img src="x.png"> & Co'
-QUIET = ["--disable-gpu", "--disable-quic", "--disable-background-networking", "--disable-sync"]
-
-
-@pytest.fixture(scope="module")
-def browser():
-    playwright = pytest.importorskip("playwright.sync_api")
-    if not (path := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("chromium is not on PATH")
-    with playwright.sync_playwright() as driver:
-        yield driver.chromium.launch(executable_path=path, args=QUIET)
 
 
 @pytest.fixture(scope="module")

@@ -1,24 +1,8 @@
 """The HTML statement in a real browser."""
 
-import shutil
-
 import pytest
 
 from tests.jobs.statements.helpers import HOSTILE, LONG, files, issue, renamed, spaced
-
-QUIET = (
-    *("--disable-gpu", "--disable-quic", "--no-first-run", "--disable-sync"),
-    *("--disable-background-networking", "--disable-component-update"),
-)
-
-
-@pytest.fixture(scope="module")
-def browser():
-    api = pytest.importorskip("playwright.sync_api")
-    if not (chromium := shutil.which("chromium") or shutil.which("chromium-browser")):
-        pytest.skip("chromium is not on PATH")
-    with api.sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=chromium, args=QUIET)
 
 
 def shown(browser, path, width):

@@ -6,7 +6,7 @@ import sys
 
 import pytest
 
-from jobs.statements import batch, folder, plan, run
+from jobs.statements import batch, folder, plan
 from tests import small
 from tests.jobs.statements.helpers import contents, entries, files, issue, manifest
 from tests.support import ROOT, Office
@@ -106,7 +106,8 @@ def test_processes_threads_and_a_single_core_write_the_same(closed, monkeypatch)
     threads = contents(issue(closed, 2022, format="pdf"))
     monkeypatch.setitem(plan.PACES, "pdf", plan.Pace(batch=2, processes_from=1))
     assert contents(issue(closed, 2022, format="pdf")) == threads
-    monkeypatch.setattr(run, "cores", lambda: 1)
+    monkeypatch.setattr("jobs.workers.cores", lambda: 1)
+    monkeypatch.setattr("ledger.ranges.cores", lambda: 1)
     assert contents(issue(closed, 2022, format="pdf")) == threads
 
 

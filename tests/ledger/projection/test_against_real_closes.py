@@ -14,9 +14,8 @@ FIGURES = (
 
 
 def test_a_ten_year_projection_agrees_within_1_percent_with_the_real_closes(tmp_path):
-    # The demo's last three years enrol no young members, so they are left out.
-    made_up = MadeUpScheme(tmp_path, MEMBERS, 14, 1, "euro-account")
-    start, *years = made_up.years[:11]
+    made_up = MadeUpScheme(tmp_path, MEMBERS, 11, 1, "euro-account")
+    start, *years = made_up.years
     for year in (start, *years):
         made_up.load(year)
         made_up.close(year)
@@ -43,4 +42,5 @@ def test_a_ten_year_projection_agrees_within_1_percent_with_the_real_closes(tmp_
         gaps[row["year"], "γ"] = abs(row["revaluation_rate"] - real["revaluation_rate"])
     made_up.archive.database.close()
     worst = max(gaps, key=gaps.get)
+    print(f"widest gap: {gaps[worst]:.2%}, in {worst}")
     assert gaps[worst] < 0.01, worst
