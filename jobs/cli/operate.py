@@ -85,8 +85,8 @@ def import_(
     if not out.for_people:
         out.write(done.effects)
     elif done.effects.height:
-        shown = done.effects.drop("entry", "at_close").head(SHOWN)
-        out.write(shown, f"Accounts changed, as at the close of {done.effects['at_close'][0]}")
+        shown = done.effects.drop("entry", "close_year").head(SHOWN)
+        out.write(shown, f"Accounts changed, as at the close of {done.effects['close_year'][0]}")
         arrears, overpaid = done.effects["arrears"].sum(), done.effects["overpayment"].sum()
         say(f"Accounts: {done.effects.height:,}. Arrears: {arrears:,}. Overpaid: {overpaid:,}.")
         if done.effects.height > SHOWN:

@@ -50,8 +50,9 @@ def account(session: Session, member: str, when: When, out: Output) -> None:
     book = when.book(session)
     day = when.day(book)
     postings = account(book, member, day)
-    if out.for_people and len(book.schemes) == 1:
-        postings = postings.drop("scheme")
+    if out.for_people:
+        # The working shows a pension's change already, and a terminal is narrow.
+        postings = postings.drop("pension_change", *["scheme"] * (len(book.schemes) == 1))
     out.write(postings, f"Member {member} through {day}, as known at entry {book.head.number}")
 
 
@@ -120,7 +121,7 @@ def corrections(session: Session, since: int, when: When, out: Output) -> None:
 
     book = when.book(session)
     found = corrections(book, since)
-    out.write(found.filter(found["at_close"].is_in(closed_by(book, when.as_of))))
+    out.write(found.filter(found["close_year"].is_in(closed_by(book, when.as_of))))
 
 
 @main.command()

@@ -46,7 +46,7 @@ def _balance(account: Json, year: int, language: Language) -> Sum:
             Line(say(name, year=year), amount, say(phrase, **blanks), language.working(working))
         ]
 
-    def converted(at_close: bool) -> list[Line]:
+    def converted(close_year: bool) -> list[Line]:
         return [
             Line(
                 say("converted"),
@@ -54,7 +54,7 @@ def _balance(account: Json, year: int, language: Language) -> Sum:
                 say("converted_text", date=language.day(one["start"])),
             )
             for one in account["conversions"]
-            if _made_by_close(one, year) == at_close
+            if _made_by_close(one, year) == close_year
         ]
 
     credit = "credit_formula" if "reference" in salary else f"credit_{unit}"
@@ -65,12 +65,12 @@ def _balance(account: Json, year: int, language: Language) -> Sum:
     lines = [
         Line(say("on", date=language.day(f"{year - 1:04}-12-31")), show(amounts["opening"])),
         *line("corrections", "corrections_text"),
-        *converted(at_close=False),
+        *converted(close_year=False),
         *line("inheritance_gains", "inheritance_gains_text"),
         *line("revaluation", "revaluation_held" if applied else "revaluation_text"),
         *(line("credit", credit) or ([] if account["status"] == "retired" else [nothing])),
         *line("fees", "fees_text"),
-        *converted(at_close=True),
+        *converted(close_year=True),
     ]
     total = Line(say("on", date=language.day(f"{year:04}-12-31")), show(amounts["closing"]))
     chart = _chart(say("chart_balance"), account["history"]["balance"], show, language)
@@ -80,8 +80,8 @@ def _balance(account: Json, year: int, language: Language) -> Sum:
 def _pension(account: Json, year: int, language: Language) -> Sum:
     say, money, amounts = language.say, language.money, account["pension"]
 
-    def awarded(at_close: bool) -> list[Line]:
-        phrase = "awarded_later_text" if at_close else "awarded_text"
+    def awarded(close_year: bool) -> list[Line]:
+        phrase = "awarded_later_text" if close_year else "awarded_text"
         return [
             Line(
                 say("awarded"),
@@ -90,20 +90,20 @@ def _pension(account: Json, year: int, language: Language) -> Sum:
                 language.working(one["working"]),
             )
             for one in account["conversions"]
-            if _made_by_close(one, year) == at_close
+            if _made_by_close(one, year) == close_year
         ]
 
     lines = [Line(say("on", date=language.day(f"{year:04}-01-01")), money(amounts["opening"]))]
     if not is_zero(amounts["corrections"]):
         amount = _signed(money, amounts["corrections"])
         lines.append(Line(say("corrections", year=year), amount, say("corrections_text")))
-    lines += awarded(at_close=False)
+    lines += awarded(close_year=False)
     if not is_zero(amounts["indexed"]):
         rate = account["indexation_rate"]
         text = say("indexation_text", rate=language.rate(rate))
         working = language.working(f"{amounts['indexed']} × {short(Decimal(rate) * 100)}%")
         lines.append(Line(say("indexation"), _signed(money, amounts["indexation"]), text, working))
-    lines += awarded(at_close=True)
+    lines += awarded(close_year=True)
     total = Line(say("from", date=language.day(f"{year + 1:04}-01-01")), money(amounts["closing"]))
     chart = _chart(say("chart_pension"), account["history"]["pension"], money, language)
     return Sum(say("pension"), say("unit_pension"), lines, total, chart)

@@ -37,7 +37,7 @@ def corrections(book: Book, since: int = 1) -> pl.DataFrame:
             "entry",
             "member_id",
             named("scheme", list(book.schemes)),
-            at_close="year",
+            close_year="year",
             balance_before=balances(book, balance - pl.col("balance_change")),
             balance=balances(book, balance),
             balance_change=balances(book, pl.col("balance_change")),

@@ -1,0 +1,98 @@
+"""Tables for people."""
+
+from collections.abc import Iterator
+from textwrap import fill
+
+import polars as pl
+
+from jobs.output.cells import CHUNK_ROWS, CONTROLS, LABELS, as_text, is_numeric, printable
+
+TRANSPOSED_ROWS = 60
+PROSE = 30  # text longer than this goes under its row when the table is too wide
+
+
+def table_text(frame: pl.DataFrame, title: str | None, width: int | None) -> Iterator[str]:
+    if title:
+        yield printable(title) + "\n\n"
+    if not frame.width:
+        return
+    columns = [pl.Series(c.name, [printable(c.name)]).append(_shown(c)) for c in frame]
+    right = [is_numeric(column) for column in frame]
+    sizes = [int(_cell_widths(column).sort()[-1]) for column in columns]
+    notes: list[pl.Series] = []
+    if width and sum(sizes) + 2 * len(sizes) - 2 > width:
+        prose = [at for at in range(1, frame.width) if sizes[at] > PROSE and not right[at]]
+        if prose and frame.height > 1:
+            notes = [columns[at] for at in prose]
+            right = [side for at, side in enumerate(right) if at not in prose]
+            columns = [column for at, column in enumerate(columns) if at not in prose]
+        elif 0 < frame.height <= min(TRANSPOSED_ROWS, frame.width):
+            columns = pl.DataFrame(columns).transpose().get_columns()
+            right = [False] + [True] * frame.height
+    yield from _grid(columns, right, width, notes)
+
+
+def _with_notes(lines: pl.Series, notes: list[pl.Series], width: int) -> pl.Series:
+    """Each row, then its long texts wrapped under it. With several, each has its name."""
+    names = [f"{column[0]}: " if len(notes) > 1 else "" for column in notes]
+    rows = [lines[0]]
+    for line, *texts in zip(lines[1:], *(column[1:] for column in notes), strict=True):
+        said = [name + text for name, text in zip(names, texts, strict=True) if text]
+        under = (
+            fill(one, width, initial_indent=" " * 4, subsequent_indent=" " * 6) for one in said
+        )
+        rows.append("\n".join([line, *under]))
+    return pl.Series(rows)
+
+
+def _shown(column: pl.Series) -> pl.Series:
+    text = as_text(column).fill_null("")
+    if not is_numeric(column):
+        return text.str.replace_all(CONTROLS, " ")
+    if LABELS.search(column.name):
+        return text
+    long = r"^(-?[0-9]+)([0-9]{3})"
+    while text.str.contains(long).any():
+        text = text.str.replace(long, "${1},${2}")
+    return text
+
+
+def _cell_widths(text: pl.Series) -> pl.Series:
+    """Terminal cells taken: East Asian letters take two and combining accents none."""
+    widths = text.str.len_chars().cast(pl.Int64)
+    unusual = text.filter(text.str.contains(r"[^\x00-\u02ff]")).unique()
+    if unusual.is_empty():
+        return widths
+    from rich.cells import cell_len
+
+    return text.replace_strict(unusual, [cell_len(value) for value in unusual], default=widths)
+
+
+def _pad(text: pl.Series, right: bool) -> pl.Series:
+    widths = _cell_widths(text)
+    length = widths.max() - widths + text.str.len_chars()
+    cell = pl.lit(text).str
+    return pl.select(cell.pad_start(length) if right else cell.pad_end(length)).to_series()
+
+
+def _grid(
+    columns: list[pl.Series], right: list[bool], width: int | None, notes: list[pl.Series]
+) -> Iterator[str]:
+    """Aligned columns under their first cells. What is too wide continues in a block below."""
+    padded = [_pad(column, side) for column, side in zip(columns, right, strict=True)]
+    sizes = [int(_cell_widths(column.head(1))[0]) for column in padded]
+    blocks = [[0]]
+    for index in range(1, len(columns)):
+        needed = sum(sizes[i] + 2 for i in blocks[-1]) + sizes[index]
+        if width and needed > width and len(blocks[-1]) > 1:
+            blocks.append([0])
+        blocks[-1].append(index)
+    for block in blocks:
+        joined = pl.concat_str([padded[index] for index in block], separator="  ")
+        lines = pl.select(joined.str.strip_chars_end(" ")).to_series()
+        if notes and width and block is blocks[0]:
+            lines = _with_notes(lines, notes, width)
+        rule = "  ".join("-" * sizes[index] for index in block)
+        yield ("" if block is blocks[0] else "\n") + f"{lines[0]}\n{rule}\n"
+        for start in range(1, len(lines), CHUNK_ROWS):
+            yield lines.slice(start, CHUNK_ROWS).str.join("\n").item() + "\n"

@@ -1,0 +1,76 @@
+"""Workbooks."""
+
+import io
+import re
+from collections.abc import Mapping
+from datetime import date
+from pathlib import Path
+from typing import Any
+
+import polars as pl
+
+from jobs.output.cells import LABELS, as_text, is_numeric, printable
+from jobs.output.files import write_atomically
+from ledger.errors import Refusal
+
+SHEET_ROWS = 1_048_575
+
+
+def write_workbook(sheets: Mapping[str, pl.DataFrame], path: str | Path) -> None:
+    """A sheet for each frame, with numbers as numbers and text as text."""
+    import xlsxwriter
+
+    for frame in sheets.values():
+        if frame.height > SHEET_ROWS:
+            raise Refusal(
+                f"{path}: a sheet holds {SHEET_ROWS:,} rows and this table has "
+                f"{frame.height:,}. Write a .csv or .parquet file instead."
+            )
+    buffer = io.BytesIO()
+    with xlsxwriter.Workbook(buffer, {"constant_memory": True}) as book:
+        for name, frame in zip(_sheet_names(sheets), sheets.values(), strict=True):
+            _fill_sheet(book, book.add_worksheet(name), frame)
+    write_atomically(path, buffer.getvalue())
+
+
+def _sheet_names(wanted: Mapping[str, object]) -> list[str]:
+    names: list[str] = []
+    for title in wanted:
+        base = re.sub(r"[\[\]:*?/\\]", " ", printable(title))[:31].strip("' ") or "table"
+        name, copy = base, 1
+        while name.lower() in [taken.lower() for taken in names]:
+            copy += 1
+            name = f"{base[:27]} {copy}"
+        names.append(name)
+    return names
+
+
+def _fill_sheet(book: Any, sheet: Any, frame: pl.DataFrame) -> None:
+    bold = book.add_format({"bold": True, "bottom": 1})
+    styles, columns = [], []
+    for index, column in enumerate(frame):
+        text = as_text(column)
+        pattern = "@"
+        if column.dtype == pl.Date:
+            pattern = "yyyy-mm-dd"
+        elif is_numeric(column):
+            places = text.str.extract(r"\.([0-9]+)").str.len_chars().fill_null(0).to_numpy()
+            pattern = "0" if LABELS.search(column.name) else "#,##0"
+            pattern += ("." + "0" * int(places.max(initial=0))).rstrip(".")
+        styles.append((pattern, book.add_format({"num_format": pattern})))
+        columns.append(text)
+        longest = int(text.str.len_chars().fill_null(0).to_numpy().max(initial=0))
+        sheet.set_column(index, index, min(60, max(len(column.name), longest + 3) + 2))
+        sheet.write_string(0, index, column.name, bold)
+    sheet.freeze_panes(1, 0)
+    for row, cells in enumerate(pl.DataFrame(columns).iter_rows(), start=1):
+        for index, (cell, (pattern, style)) in enumerate(zip(cells, styles, strict=True)):
+            if cell is None:
+                continue
+            if pattern == "yyyy-mm-dd" and cell >= "1900-03-01":
+                sheet.write_datetime(row, index, date.fromisoformat(cell), style)
+            elif pattern[0] in "0#" and len(cell.replace(".", "").strip("-0")) <= 15:
+                sheet.write_number(row, index, float(cell), style)
+            else:
+                # Also what a cell cannot hold: early dates, and more than 15 digits.
+                sheet.write_string(row, index, cell, style)
