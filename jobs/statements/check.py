@@ -74,8 +74,14 @@ def _drawn(book: Book, year: int, member_id: str) -> Json | None:
 
 
 def _read(path: Path) -> Json:
-    with path.open("rb") as file:
-        data = file.read(LARGEST_FILE)
+    try:
+        with path.open("rb") as file:
+            data = file.read(LARGEST_FILE)
+    except OSError as error:
+        raise Refusal(
+            f"{path} cannot be read ({error.strerror}). Give --statement the path of a file "
+            "written by `statements YEAR --format json`."
+        ) from None
     try:
         claimed: Json = json.loads(data, object_pairs_hook=_once_each)
         proof, member_id = claimed["proof"], claimed["member"]["id"].encode()

@@ -44,7 +44,8 @@ def statements(history: History, year: int, members: Sequence[Member]) -> list[J
 
     def drawn(who: list[int], known: list[int]) -> list[Json | None]:
         told = [
-            _told(earlier, ids[at], entry) or sealed for at, entry in zip(who, known, strict=True)
+            last_told(earlier, ids[at], entry) or sealed
+            for at, entry in zip(who, known, strict=True)
         ]
         return contents(book, figures(history, year, *map(np.array, (who, known, told))))
 
@@ -81,7 +82,7 @@ def _among(issues: Sequence[Issue], ids: Sequence[str]) -> list[Issue]:
     return [one for one in issues if one.members is None or not wanted.isdisjoint(one.members)]
 
 
-def _told(earlier: Sequence[Issue], member_id: str, known: int) -> int | None:
+def last_told(earlier: Sequence[Issue], member_id: str, known: int) -> int | None:
     """What the member's last statement of the year before was drawn from, as known at an entry."""
     for issue in reversed(earlier):
         if issue.entry <= known and issue.covers(member_id):

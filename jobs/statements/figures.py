@@ -40,7 +40,7 @@ def figures(history: History, year: int, slots: Ints, known: Ints, told: Ints) -
     after it makes the difference between the opening and the account that the year starts from.
     """
     history = history.select(slots, known)
-    step, tracks = _replayed(history, year)
+    step, tracks = replayed(history, year)
     balance = {name: track.balance[-2].copy() for name, track in tracks.items()}
     pension = {name: track.pension[-2].copy() for name, track in tracks.items()}
     arrears = {name: np.zeros(len(slots), np.int64) for name in tracks}
@@ -49,8 +49,8 @@ def figures(history: History, year: int, slots: Ints, known: Ints, told: Ints) -
     close = history.book.closes[year].entry
     if len(who := np.unique(corrected[entries > np.minimum(told[corrected], close)])):
         # The year's own pension was paid as its close knew it, earlier years' as last told.
-        _, as_told = _replayed(history.select(who, told[who]), year)
-        _, as_closed = _replayed(history.select(who, np.full(len(who), close)), year)
+        _, as_told = replayed(history.select(who, told[who]), year)
+        _, as_closed = replayed(history.select(who, np.full(len(who), close)), year)
         for name, track in tracks.items():
             balance[name][who] = as_told[name].balance[-2]
             pension[name][who] = as_told[name].pension[-2]
@@ -59,7 +59,7 @@ def figures(history: History, year: int, slots: Ints, known: Ints, told: Ints) -
     return Figures(step, tracks, balance, pension, arrears)
 
 
-def _replayed(history: History, year: int) -> tuple[Step, dict[str, Track]]:
+def replayed(history: History, year: int) -> tuple[Step, dict[str, Track]]:
     book = history.book
     nothing = np.zeros(len(history.keys), np.int64)
     rows = {

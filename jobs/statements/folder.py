@@ -37,6 +37,26 @@ class Row(NamedTuple):
     inputs: str  # a digest of all that the file was made from, to tell whether it is still current
 
 
+class Inputs(NamedTuple):
+    """The digests that `Row.inputs` joins. A file that is out of date keeps only the first."""
+
+    ledger: str = ""
+    common: str = ""  # the journal's last change, the style and the release
+    person: str = ""  # the name, address and language
+
+    @classmethod
+    def of(cls, row: Row) -> "Inputs":
+        parts = row.inputs.split("-")
+        return cls(*parts) if len(parts) == len(cls._fields) else cls()
+
+    def __str__(self) -> str:
+        return "-".join(self)
+
+
+def withdrawn(row: Row, note: str) -> Row:
+    return row._replace(note=note, inputs=str(Inputs(Inputs.of(row).ledger)))
+
+
 def file_name(member_id: str, year: int, format: str, key: int | None = None) -> str:
     """With a `key`, in a numbered folder."""
     if not _PLAIN.fullmatch(member_id):
@@ -58,6 +78,21 @@ class Folder:
         found = self._table.execute("SELECT * FROM files WHERE file = ?", (file,)).fetchone()
         return found and Row._make(found)
 
+    def other_formats(self, file: str) -> list[Row]:
+        """The same statement's other files, if they are still there."""
+        if self.was_new:
+            return []
+        stem = file.rpartition(".")[0]
+        found = self._table.execute(  # "/" is the character after "."
+            "SELECT * FROM files WHERE file > ? AND file < ? AND file != ?",
+            (f"{stem}.", f"{stem}/", file),
+        )
+        return [
+            row
+            for row in map(Row._make, found)
+            if row.file.rpartition(".")[0] == stem and Path(self._path, row.file).exists()
+        ]
+
     def holds(self, file: str, sha256: str) -> bool:
         try:
             return hashlib.sha256(Path(self._path, file).read_bytes()).hexdigest() == sha256
@@ -66,12 +101,15 @@ class Folder:
 
     def write(self, file: str, data: bytes) -> None:
         """A file gets its name only once it is whole. (pathlib would double the time of this.)"""
-        if (parent := file.rpartition("/")[0]) not in self._made:
-            Path(self._path, parent).mkdir(exist_ok=True)
-            self._made.add(parent)
-        with open(self._draft, "wb") as draft:  # noqa: PTH123
-            draft.write(data)
-        os.replace(self._draft, f"{self._path}/{file}")  # noqa: PTH105
+        try:
+            if (parent := file.rpartition("/")[0]) not in self._made:
+                Path(self._path, parent).mkdir(exist_ok=True)
+                self._made.add(parent)
+            with open(self._draft, "wb") as draft:  # noqa: PTH123
+                draft.write(data)
+            os.replace(self._draft, f"{self._path}/{file}")  # noqa: PTH105
+        except OSError as error:
+            raise _unwritable(self._path, error) from None
 
     def list(self, rows: Iterable[Row]) -> None:
         with self._table:
@@ -89,13 +127,23 @@ class Folder:
 _PLACES = ", ".join("?" * len(Row._fields))
 
 
+def _unwritable(path: Path | str, error: OSError) -> Refusal:
+    return Refusal(
+        f"Statements cannot be written to {path} ({error.strerror}). "
+        "Check the disk's space and rights, or give another --output."
+    )
+
+
 @contextmanager
-def opened(path: Path) -> Iterator[Folder]:
+def opened(path: Path, ledger: str) -> Iterator[Folder]:
     """The manifest is written if the block ends well. It keeps the rows of earlier runs."""
     if path.exists() and not path.is_dir():
         raise Refusal(f"{path} is a file. Give a folder as --output.")
     work = path / UNFINISHED
-    work.mkdir(parents=True, exist_ok=True)
+    try:
+        work.mkdir(parents=True, exist_ok=True)
+    except OSError as error:
+        raise _unwritable(path, error) from None
     try:
         with closing(sqlite3.connect(work / "manifest.db", timeout=0)) as table:
             table.executescript(
@@ -106,7 +154,7 @@ def opened(path: Path) -> Iterator[Folder]:
             if (path / MANIFEST).exists():
                 with table:
                     insert = f"INSERT OR IGNORE INTO files VALUES ({_PLACES})"
-                    table.executemany(insert, _read(path / MANIFEST))
+                    table.executemany(insert, _read(path / MANIFEST, ledger))
             folder = Folder(path, table)
             yield folder
             folder.finish()
@@ -122,7 +170,7 @@ def opened(path: Path) -> Iterator[Folder]:
     shutil.rmtree(work, ignore_errors=True)
 
 
-def _read(manifest: Path) -> Iterator[Row]:
+def _read(manifest: Path, ledger: str) -> Iterator[Row]:
     try:
         with manifest.open(encoding="utf-8", newline="") as lines:
             rows = csv.reader(lines)
@@ -130,7 +178,13 @@ def _read(manifest: Path) -> Iterator[Row]:
                 raise ValueError
             for file, member, *rest in rows:
                 escaped = member.startswith("'") and _FORMULA.match(member)
-                yield Row(file, member[1:] if escaped else member, *rest)
+                row = Row(file, member[1:] if escaped else member, *rest)
+                if Inputs.of(row).ledger not in ("", ledger):
+                    raise Refusal(
+                        f"{manifest.parent} holds the statements of another ledger, such as "
+                        f"{file}. Give another --output."
+                    )
+                yield row
     except (ValueError, TypeError, csv.Error):
         raise Refusal(
             f"{manifest} is not a manifest of statements. Move it, or give another --output."

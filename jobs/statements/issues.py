@@ -38,15 +38,19 @@ def issue_of(issues: Sequence[Issue], member_id: str, drawn_from: int) -> Issue 
     return next((i for i in issues if i.drawn_from == drawn_from and i.covers(member_id)), None)
 
 
-def last_change(book: Book, year: int) -> int:
-    """The last entry that can have moved a figure on a statement of `year`."""
-    corrections = [
+def corrections_through(book: Book, year: int) -> list[int]:
+    """The entries since the close of `year` that correct it, or an earlier year."""
+    return [
         entry.number
         for entry in book.entries[book.closes[year].entry :]
         if any(one.year <= year and reaches_back(book, one) for one in entry.segments)
     ]
+
+
+def last_change(book: Book, year: int) -> int:
+    """The last entry that can have moved a figure on a statement of `year`."""
     earlier = [issue.entry for issue in issues_of(book, year - 1)]
-    return max(book.closes[year].entry, *corrections, *earlier, 0)
+    return max(book.closes[year].entry, *corrections_through(book, year), *earlier, 0)
 
 
 def record(book: Book, year: int, members: Sequence[str], operator: str) -> int | None:

@@ -95,23 +95,31 @@ def _headlines(statement: Json, retired: bool, language: Language) -> Iterator[H
         yield headline(say("in_payment", date=start), paid, say("in_payment_text"))
     if not retired:
         label = "accrued" if is_zero(paid["yearly"]) else "accrued_undrawn"
-        yield headline(say(label), accrued, say("accrued_text"))
+        text = (
+            "accrued_text_each" if len(_normal_ages(statement["accounts"])) > 1 else "accrued_text"
+        )
+        yield headline(say(label), accrued, say(text))
 
 
-def _normal_age(statement: Json) -> Json | None:
-    """With several schemes, the age by which it is reached in them all."""
-    ages = [one["normal_age"] for one in statement["accounts"] if one["normal_age"]]
-    return max(ages, key=lambda age: (age["years"], age["months"]), default=None)
+def _normal_ages(accounts: list[Json]) -> list[Json]:
+    """Each once, rising. A member whose schemes differ has no one normal age."""
+    ages = [one["normal_age"] for one in accounts if one["normal_age"]]
+    return [age(months) for months in sorted({one["years"] * 12 + one["months"] for one in ages})]
 
 
 def _facts(statement: Json, language: Language) -> Iterator[Fact]:
     say, accounts = language.say, statement["accounts"]
     if worked := int(Decimal(statement["career_years"]) * 12 + Decimal("0.5")):
         yield Fact(say("career"), language.age(age(worked)))
-    if normal := _normal_age(statement):
-        yield Fact(say("normal_age"), language.age(normal))
-    if counted := sum(Decimal(one["salary"]["counted"]) for one in accounts):
-        yield Fact(say("salary", year=statement["year"]), language.money(f"{counted:f}"))
+    if ages := [language.age(one) for one in _normal_ages(accounts)]:
+        span = say("age_range", earliest=ages[0], latest=ages[-1]) if ages[1:] else ages[0]
+        yield Fact(say("normal_age"), span)
+    # One pay may be declared to several schemes, so no total is safe. Each account gives its own.
+    counted = [
+        one["salary"]["counted"] for one in accounts if not is_zero(one["salary"]["counted"])
+    ]
+    if len(counted) == 1:
+        yield Fact(say("salary", year=statement["year"]), language.money(counted[0]))
     if arrears := sum(Decimal(one["pension"]["arrears"]) for one in accounts if one["pension"]):
         label = "arrears_label" if arrears > 0 else "overpaid_label"
         yield Fact(say(label), language.money(f"{abs(arrears):f}"))
@@ -122,7 +130,8 @@ def _outlook(statement: Json, language: Language) -> Outlook:
     # With no salary to go on, working on would only repeat the first column.
     working = any(row["work_on"] != row["stop_now"] for row in projection["ages"])
     cases = ["stop_now", "work_on", "unfavourable"] if working else ["stop_now", "unfavourable"]
-    normal = _normal_age(statement)
+    ages = _normal_ages(statement["accounts"])
+    normal = ages[0] if len(ages) == 1 else None
     rows = [
         Retirement(
             language.age(row["age"]),
@@ -141,7 +150,10 @@ def _outlook(statement: Json, language: Language) -> Outlook:
         for row in projection["ages"]
     ]
     assumed = [say("assumed_rules", year=statement["year"])]
-    if working:
+    undrawn = [one for one in statement["accounts"] if one["status"] != "retired"]
+    if working and sum(not is_zero(one["salary"]["earned"]) for one in undrawn) > 1:
+        assumed.append(say("assumed_work_each", year=statement["year"]))
+    elif working:
         assumed.append(say("assumed_work", salary=language.money(projection["salary"])))
     if any(one["normal_age"] not in (None, one["legal_age"]) for one in statement["accounts"]):
         assumed.append(say("assumed_career"))
@@ -159,6 +171,9 @@ def _about_schemes(accounts: list[Json], titles: list[str], language: Language) 
     say = language.say
     for account, title in zip(accounts, titles, strict=True):
         notes = []
+        if account["normal_age"] and len(_normal_ages(accounts)) > 1:
+            text = say("own_normal_age", age=language.age(account["normal_age"]))
+            notes.append(Fact(say("normal_age"), text))
         if account["guarantee"] and account["status"] != "retired":
             notes.append(Fact(say("guarantee"), say("guarantee_text")))
         if account["balance_ratio"] is not None:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from jobs.statements.batch import Batch
 from jobs.statements.editions import Member
-from jobs.statements.folder import FLAT_UP_TO, Folder, Row, file_name
+from jobs.statements.folder import FLAT_UP_TO, Folder, Inputs, Row, file_name
 from jobs.statements.issues import issue_of, issues_of, last_change
 from jobs.statements.recipients import died_since, members_in
 from jobs.statements.style import Style
@@ -24,6 +24,14 @@ class Pace(NamedTuple):
 
 PACES = {"pdf": Pace(128, 1000), "html": Pace(2048, 5000), "json": Pace(4096, 10_000)}
 CLUSTER_BATCH = 256  # the caller may hold several finished batches for each of many workers
+
+
+def ledger_mark(book: Book) -> str:
+    return book.entries[0].hash[:8]
+
+
+def _digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
 class Target(NamedTuple):
@@ -64,7 +72,8 @@ class Plan(Sequence[Batch]):
         # Decided as at the close, so that a member's file is in the same place in every run.
         self.spread = book.at(book.closes[self.year].entry).member_count > FLAT_UP_TO
         changed = book.entries[last_change(book, self.year) - 1].hash
-        self.common = f"{changed} {self.style.digest} {version('pension-ledger')}"
+        self.common = _digest(f"{changed} {self.style.digest} {version('pension-ledger')}")
+        self.ledger = ledger_mark(book)
 
     @property
     def wants_processes(self) -> bool:
@@ -89,7 +98,7 @@ class Plan(Sequence[Batch]):
         for member in members:
             key = key_range * RANGE + member.slot if self.spread else None
             file = file_name(member.member_id, self.year, self.format, key)
-            inputs = hashlib.sha256(f"{self.common} {member[1:]}".encode()).hexdigest()[:16]
+            inputs = str(Inputs(self.ledger, self.common, _digest(f"{member[1:]}")))
             listed = None if self.folder.was_new else self.folder.listed(file)
             target = Target(file, member.member_id, inputs, listed)
             if member.slot in dead:

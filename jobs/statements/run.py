@@ -12,17 +12,19 @@ from jobs.moments import known
 from jobs.progress import tracked
 from jobs.statements import batch, folder, issues
 from jobs.statements.batch import Rendered
-from jobs.statements.folder import Folder, Row
-from jobs.statements.plan import PACES, Plan, Share
+from jobs.statements.folder import Folder, Inputs, Row, withdrawn
+from jobs.statements.overlaps import overlaps, warnings_of
+from jobs.statements.plan import PACES, Plan, Share, ledger_mark
 from jobs.statements.recipients import selection
 from jobs.statements.style import load_style
 from jobs.workers import run_tasks
-from ledger.book import open_book
+from ledger.book import Book, open_book
 from ledger.errors import Refusal
 from ledger.store.archive import Archive
 
 ATTEMPTS, WARNINGS = 3, 10
 NOT_DUE = "no longer due, since the member has died or has no account: do not send it"
+SUPERSEDED = "superseded by the statement in another format: write this format again, or delete it"
 
 
 @dataclass(frozen=True)
@@ -78,7 +80,7 @@ def issue_statements(
         book = known(open_book(archive), known_at, at_entry)
         book.closed(year)
         selected = selection(book, year, ids) if ids else None
-        with folder.opened(path) as files:
+        with folder.opened(path, ledger_mark(book)) as files:
             plan = Plan(book, year, format, look, files, selected, on_cluster=bool(cluster))
             record = None if copies else partial(issues.record, book, year, ids, operator)
             tally = _run(plan, record, cluster)
@@ -90,6 +92,7 @@ def issue_statements(
             "were drawn. Run this again once they have ended."
         )
     counts, warnings = tally.counts, tally.warnings
+    to_reissue = [] if copies else _settle_overlaps(book, year, ids, operator, tally)
     if more := counts["noted"] - len(warnings):
         warnings.append(f"{more:,} more files have a note in the manifest.")
     if counts["unissued"]:
@@ -106,8 +109,21 @@ def issue_statements(
         left_out=counts["left_out"],
         entry=tally.entry,
         manifest=path / folder.MANIFEST,
-        warnings=tuple(warnings),
+        warnings=(*warnings, *to_reissue),
     )
+
+
+def _settle_overlaps(
+    book: Book, year: int, ids: Sequence[str], operator: str, tally: _Tally
+) -> list[str]:
+    """Warnings that name the years still to reissue."""
+    found = overlaps(open_book(book.archive))
+    waiting = {one for years, members in found.items() if years[0] == year for one in members}
+    if tally.entry is None and (waiting.intersection(ids) if ids else waiting):
+        # No figure of this year moved, but the next year opens from this one's last issue.
+        tally.entry = issues.record(book, year, ids, operator)
+        found = overlaps(open_book(book.archive))
+    return list(warnings_of(found))
 
 
 def _run(plan: Plan, record: Callable[[], int | None] | None, cluster: str | None) -> _Tally | None:
@@ -128,13 +144,15 @@ def _run(plan: Plan, record: Callable[[], int | None] | None, cluster: str | Non
                 tally.entry = record()
                 if tally.entry is None:
                     return None
-            _write(plan.folder, share, rendered, tally)
+            _write(plan.folder, share, rendered, tally, copies=record is None)
     finally:
         batch.forget()
     return tally
 
 
-def _write(files: Folder, share: Share, rendered: Sequence[Rendered | None], tally: _Tally) -> None:
+def _write(
+    files: Folder, share: Share, rendered: Sequence[Rendered | None], tally: _Tally, *, copies: bool
+) -> None:
     rows, left_out = [], list(share.left_out)
     for target, one in zip(share.targets, rendered, strict=True):
         if one is None:
@@ -145,13 +163,29 @@ def _write(files: Folder, share: Share, rendered: Sequence[Rendered | None], tal
             tally.counts["written"] += 1
         proof = str(one.entry), str(one.replaces or "")
         rows.append(Row(target.file, target.member_id, one.sha256, *proof, one.note, target.inputs))
-    stale = [one.listed._replace(note=NOT_DUE, inputs="") for one in left_out if one.listed]
+    current = share.done + rows
+    stale = [withdrawn(one.listed, NOT_DUE) for one in left_out if one.listed]
+    if not copies:  # a copy of the past says nothing of what is current
+        stale += [
+            withdrawn(other, NOT_DUE) for one in left_out for other in files.other_formats(one.file)
+        ]
+        stale += [
+            withdrawn(other, SUPERSEDED)
+            for row in current
+            for other in files.other_formats(row.file)
+            if _superseded(other, row)
+        ]
     files.list(rows + stale)
 
-    current = share.done + rows
     tally.counts["statements"] += len(current)
     tally.counts["replacing"] += sum(bool(row.replaces) for row in current)
     tally.counts["left_out"] += len(left_out)
     for row in current + stale:
         if row.note:
             tally.note(row)
+
+
+def _superseded(other: Row, current: Row) -> bool:
+    """Whether a file has other figures, or another name, address or language."""
+    renamed = Inputs.of(other).person not in ("", Inputs.of(current).person)
+    return other.entry != current.entry or renamed or other.note == SUPERSEDED

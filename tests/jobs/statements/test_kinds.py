@@ -106,6 +106,26 @@ def test_several_schemes_make_one_statement_with_one_total(tmp_path):
     assert "Second plan" in text
 
 
+def test_schemes_on_one_salary_neither_add_it_up_nor_share_a_normal_age(tmp_path):
+    later = STEERED.replace("legal_age = 65", "legal_age = 67")
+    office = one_member(
+        tmp_path,
+        f'[schemes.base]\nkind = "euro"\n{STEERED}[schemes.extra]\nkind = "euro"\n{later}',
+        "year,scheme,ceiling,reference_salary\n2020,base,90000,40000\n2020,extra,90000,40000\n",
+        "member_id,scheme,year,salary\n01,base,2020,40000\n01,extra,2020,40000\n",
+    )
+    text = printed(office)
+    # 1.5% × 40,000 in each: one from 65, the other from 67.
+    assert "€1,200.00 a year" in text
+    assert "from its own normal retirement age" in text
+    assert "65 years to 67 years" in text
+    assert "in this scheme is 65 years" in text
+    assert "your normal age" not in text
+    assert text.count("your salary of €40,000") == 2
+    assert "salary in each scheme stays that of 2020" in text
+    assert "80,000" not in text
+
+
 def test_someone_partly_retired_sees_both_and_the_projection_adds_them(closed):
     closed.correct("retirements", "member_id,date,share\n02,2021-07-01,0.5\n")
     statement = drawn(closed, 2021)["02"]

@@ -157,7 +157,7 @@ def test_a_refused_run_leaves_no_folder_and_no_entry(closed, flags, message):
 
 def test_two_runs_cannot_share_a_folder(closed):
     out = closed.folder / "out"
-    with folder.opened(out):
+    with folder.opened(out, ledger=""):
         assert "Another run is writing" in closed.refused("statements", 2022, "-o", out)
 
 
