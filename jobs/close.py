@@ -2,12 +2,12 @@
 
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field
-from datetime import UTC, datetime
 from functools import cache, partial
 from typing import NamedTuple
 
 import numpy as np
 
+from jobs.doubts import doubts
 from jobs.progress import tracked
 from jobs.recording import locked
 from ledger import facts, replay, restatements, snapshots, year_end
@@ -23,11 +23,11 @@ from ledger.history import load_history
 from ledger.money import Ints
 from ledger.ranges import each
 from ledger.rows import Table
+from ledger.schemes.values import Values
 from ledger.store import snapshots as stored_snapshots
 from ledger.store.archive import Archive
 from ledger.store.entries import Draft
 
-JUMP = 0.2  # a change in the wage bill or head count that is worth a warning
 COLUMNS_KEPT = 200  # key ranges × stored columns held between the two passes: about 300 MB
 
 
@@ -43,16 +43,23 @@ class Closed:
 
 def lacks(book: Book, year: int, *, force: bool = False) -> list[str]:
     """All that the close of `year` is missing, each with its remedy."""
-    paid = {
-        segment.scheme
-        for key_range in book.key_ranges
-        for segment in book.segments(facts.SALARIES.name, key_range)
-        if segment.year == year
-    }
     unpaid = (
-        [] if force else [_no_salaries(name, year) for name in book.schemes if name not in paid]
+        []
+        if force
+        else [
+            _no_salaries(name, year) for name in book.schemes if not _has_salaries(book, name, year)
+        ]
     )
     return year_end.missing_inputs(book, year) + unpaid
+
+
+def _has_salaries(book: Book, scheme: str, year: int) -> bool:
+    for key_range in book.key_ranges:
+        segments = book.segments(facts.SALARIES.name, key_range)
+        own = [one for one in segments if (one.scheme, one.year) == (scheme, year)]
+        if own and book.decode(own, ["sign"])["sign"].cast(int).sum():  # not all withdrawn
+            return True
+    return False
 
 
 def close_years(
@@ -91,7 +98,7 @@ def close_years(
                 stored_snapshots.drop(connection, keep=snapshots.years_kept(book.closes) - {year})
                 stored_snapshots.write(connection, year, sealed)
         entry, head = (None, None) if dry_run else (book.head.number, book.head.hash)
-        yield Closed(year, entry, head, book.closes[year].seal, _warnings(book, year), book)
+        yield Closed(year, entry, head, book.closes[year].seal, doubts(book, year), book)
 
 
 def _refuse(missing: list[str], years: range) -> None:
@@ -103,6 +110,18 @@ def _refuse(missing: list[str], years: range) -> None:
 
 def _no_salaries(scheme: str, year: int) -> str:
     return f"salaries for {year} in {scheme} (`import salaries`, or --force if there were none)"
+
+
+def _impossible(scheme: str, year: int, values: Values) -> list[str]:
+    """Rates that would wipe accounts out or make them negative. A close cannot be undone."""
+    floors = {"revaluation_rate": -1, "indexation_rate": -1, "acquisition_rate": 0, "index": 0}
+    floors |= {"target_replacement_rate": 0, "reference_salary": 0, "point_value": 0}
+    return [
+        f"a possible `{name}` for {year} in {scheme}: the rules give {values[name]:f}. Check the "
+        "year's salaries and parameters, or give the value (`import parameters`)"
+        for name, floor in floors.items()
+        if name in values and values[name] <= floor
+    ]
 
 
 class _Range(NamedTuple):
@@ -144,6 +163,8 @@ def _closed(
             raise
         except Refusal as lack:
             missing.append(f"in {name}, {lack}")
+        else:
+            missing += _impossible(name, year, decided[name].terms.values)
     _refuse(missing, range(year, year + 1))
     terms = {name: one.terms for name, one in decided.items()}
     digests, sealed = [], {}
@@ -198,22 +219,3 @@ def _survey(
         columns = [np.concatenate(column) for column in zip(*found, strict=True)]
         bequests[name] = share_out(seen[name].census["bequeathed"], *columns)
     return seen, bequests
-
-
-def _warnings(book: Book, year: int) -> list[str]:
-    warnings = []
-    if last_day(year) >= datetime.now(UTC).date():
-        warnings.append(f"{year} has not ended yet.")
-    for name, totals in book.closes[year].totals.items():
-        before = book.closes[year - 1].totals[name] if year - 1 in book.closes else {}
-        for key, label in (("wage_bill", "wage bill"), ("contributors", "head count of earners")):
-            if before.get(key) and abs(change := totals[key] / before[key] - 1) > JUMP:
-                warnings.append(
-                    f"{year}, {name}: the {label} jumps by {change:+.1%} on {year - 1}. "
-                    "Check for a payroll file that is missing, doubled or in the wrong unit."
-                )
-        if empty := totals["empty_retirements"]:
-            warnings.append(f"{year}, {name}: {empty:,} of the retirements had nothing to convert.")
-        if book.values(name, year).get("contribution_rate", 0) >= 1:
-            warnings.append(f"{year}, {name}: the contribution rate takes the whole wage bill.")
-    return warnings

@@ -12,7 +12,7 @@ from ledger.book import Book, event_row, open_book
 from ledger.errors import Refusal
 from ledger.facts import RANGE
 from ledger.history import load_history
-from ledger.members import key_of
+from ledger.members import required_keys
 from ledger.store import details
 from ledger.store import snapshots as stored
 from ledger.store.archive import Archive
@@ -56,7 +56,7 @@ def erase(archive: Archive, member_ids: Sequence[str], operator: str, reason: st
         raise Refusal("An erasure needs a reason for the journal: --reason TEXT.")
     with locked(archive) as (book, connection):
         assert connection
-        keys = pl.Series("key", sorted({key_of(book, one) for one in member_ids}), pl.UInt32)
+        keys = required_keys(book, member_ids)
         count = 0
         for key_range in (keys // RANGE).unique():
             own = keys.filter(keys // RANGE == key_range).to_frame()

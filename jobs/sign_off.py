@@ -45,7 +45,7 @@ def _sections(book: Book, year: int, name: str) -> Iterator[tuple[str, list[Row]
     yield (
         "The year",
         [
-            ("wage bill W", _shown(seen.wage_bill), f"of {totals['contributors']:,} earners"),
+            ("wage bill W", _shown(seen.wage_bill), f"earners: {totals['contributors']:,}"),
             ("years worked", plain(number(seen.years_worked)), ""),
             ("pensions in payment P", _shown(seen.pensions), "before indexation"),
         ],

@@ -54,10 +54,15 @@ def warm_up(module: str) -> None:
 
 def _on_processes(function: Callable[[T], R], tasks: Sequence[T]) -> Iterator[R]:
     context = multiprocessing.get_context(START_METHOD)
-    count = min(cores(), len(tasks))
+    count, others = min(cores(), len(tasks)), set(multiprocessing.active_children())
     try:
         with ProcessPoolExecutor(count, context, initializer=_start_worker) as pool:
-            yield from in_order(pool, function, tasks, 4 * count)
+            try:
+                yield from in_order(pool, function, tasks, 4 * count)
+            except BaseException:  # Ctrl-C above all: do not wait for the tasks under way
+                for worker in set(multiprocessing.active_children()) - others:
+                    worker.terminate()
+                raise
     except BrokenProcessPool:
         raise Refusal("A worker process was killed. Run the same command again.") from None
 

@@ -47,9 +47,15 @@ class Book:
     def _learn(self, entry: Entry, event: events.Event) -> None:
         match event:
             case events.SchemeOpened():
-                self.schemes[event.scheme] = scheme_from(event.settings)
+                try:
+                    self.schemes[event.scheme] = scheme_from(event.settings)
+                except Refusal:
+                    what = f"settings for the scheme {event.scheme}"
+                    raise events.newer_release(what, entry.number) from None
                 self.conversion_tables[event.scheme] = {}
             case events.ParametersGiven():
+                if unknown := event.values.keys() - self.schemes[event.scheme].accepted_values():
+                    raise events.newer_release(f"the yearly value {min(unknown)}", entry.number)
                 merged = {**self.given.get((event.scheme, event.year), {}), **event.values}
                 kept = {name: value for name, value in merged.items() if value is not None}
                 self.given[event.scheme, event.year] = kept

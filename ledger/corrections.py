@@ -9,12 +9,15 @@ from numpy.typing import NDArray
 
 from ledger import facts, restatements
 from ledger.book import Book
+from ledger.fold.accounts import overwritten
 from ledger.history import History, load_history
 from ledger.money import Ints, times
-from ledger.replay import replay
+from ledger.replay import year_step
 from ledger.rows import Table
 from ledger.store import parquet
 from ledger.store.entries import NewSegment, Segment
+
+AT_ONCE = 2**14  # members replayed together; each holds two copies of its history
 
 
 def last_closed_at(book: Book, entries: Ints) -> Ints:
@@ -44,14 +47,23 @@ def affected(history: History, since: int = 0) -> tuple[Ints, Ints]:
 
 
 def restate(history: History, slots: Ints, entries: Ints) -> Table:
-    """The columns of `account_restated` for each of `affected`, in one replay of them all."""
+    """The columns of `account_restated` for each of `affected`."""
+    cuts = [slice(start, start + AT_ONCE) for start in range(0, len(slots), AT_ONCE)]
+    parts = [_restate(history, slots[cut], entries[cut]) for cut in cuts]
+    return {name: np.concatenate([part[name] for part in parts]) for name in parts[0]}
+
+
+def _restate(history: History, slots: Ints, entries: Ints) -> Table:
     book = history.book
     years = last_closed_at(book, entries)
     # Even places replay the member as known before the entry, odd places as known with it.
     both = history.select(np.repeat(slots, 2), np.stack([entries - 1, entries], axis=1).ravel())
     found: dict[str, NDArray[Any]] = {}
     flows: dict[str, Ints] = defaultdict(lambda: np.zeros(2 * len(slots), np.int64))
-    for step in replay(both, int(years.max())):
+    accounts = both.opening(book.head.number)
+    for closed in range(book.first_year, int(years.max()) + 1):
+        step = year_step(both, accounts, closed, book.head.number)
+        accounts = step.closing
         for name, scheme in book.schemes.items():
             year = step.lived.schemes[name]
             base, rate = scheme.contribution_base(year.earnings.salary, step.terms[name].values)
@@ -70,6 +82,10 @@ def restate(history: History, slots: Ints, entries: Ints) -> Table:
         row |= {name: values[after] - values[before] for name, values in moved.items()}
         for name, values in row.items():
             found.setdefault(name, np.zeros(len(slots), values.dtype))[due] = values
+        # These have reached their close. Carried further, an amount that was later corrected
+        # could overflow in years that it never saw.
+        ended = {name: np.array([name == "dead"]) for name in accounts.columns()}
+        accounts = overwritten(book.schemes, accounts, np.concatenate([before, after]), ended)
     return {name: found[name] for name in restatements.column_names(book)}
 
 

@@ -1,5 +1,7 @@
 """Members' identifiers and their keys."""
 
+from collections.abc import Sequence
+
 import polars as pl
 
 from ledger.book import Book
@@ -26,11 +28,19 @@ def keys_of(book: Book, member_ids: pl.Series | None) -> pl.DataFrame:
     return pl.concat([empty, *each(among, book.key_ranges)])
 
 
-def key_of(book: Book, member_id: str) -> int:
-    found = keys_of(book, pl.Series([member_id], dtype=pl.String))
-    if found.is_empty():
+def required_keys(book: Book, member_ids: Sequence[str]) -> pl.Series:
+    """The keys of `member_ids`, sorted. Refuses if one is not enrolled."""
+    asked = pl.Series(
+        [one.encode(errors="replace").decode() for one in member_ids], dtype=pl.String
+    )
+    found = keys_of(book, asked).filter(pl.col("member_id").is_in(asked.implode()))
+    if unknown := set(member_ids) - set(found["member_id"]):
         raise Refusal(
-            f"There is no member {member_id!r} as of entry {book.head.number}. "
+            f"There is no member {min(unknown)!r} as of entry {book.head.number}. "
             "Identifiers are text: leading zeros and case count."
         )
-    return int(found["key"][0])
+    return found["key"]
+
+
+def key_of(book: Book, member_id: str) -> int:
+    return int(required_keys(book, [member_id])[0])

@@ -39,10 +39,12 @@ def live(
     )
 
 
-def _step(history: History, accounts: Accounts, year: int, known: int) -> Step:
+def year_step(history: History, accounts: Accounts, year: int, known: int) -> Step:
+    """A closed year, under its published rates."""
     book, close = history.book, history.book.closes[year]
     lived = live(history, accounts, year, known)
-    return closing.close(book.schemes, lived, close.terms, close.bequests)
+    pooled = history.deaths(year, close.entry).slots if any(close.bequests.values()) else None
+    return closing.close(book.schemes, lived, close.terms, close.bequests, pooled)
 
 
 def replay(history: History, through: int | None = None) -> Iterator[Step]:
@@ -50,7 +52,7 @@ def replay(history: History, through: int | None = None) -> Iterator[Step]:
     book = history.book
     accounts = history.opening(book.head.number)
     for year in range(book.first_year, book.open_year if through is None else through + 1):
-        step = _step(history, accounts, year, book.head.number)
+        step = year_step(history, accounts, year, book.head.number)
         accounts = step.closing
         yield step
 
@@ -63,7 +65,7 @@ def sealed_steps(
     for year in years:
         close = book.closes[year]
         opening = restatements.applied(book, published, restated.of(year - 1, close.entry))
-        step = _step(history, opening, year, close.entry)
+        step = year_step(history, opening, year, close.entry)
         if step.closing.digest() != close.digest(key_range):
             problem = f"replaying key range {key_range} does not give the seal of {year}"
             raise Damaged(problem, close.entry)
@@ -125,7 +127,7 @@ def _corrected(book: Book, key_range: int, year: int, newest: int, slots: Ints |
     history = history if slots is None else history.select(slots)
     accounts = history.opening(known) if accounts is None else accounts
     for replayed in range(start + 1, year + 1):
-        accounts = _step(history, accounts, replayed, known).closing
+        accounts = year_step(history, accounts, replayed, known).closing
     return accounts
 
 

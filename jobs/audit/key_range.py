@@ -34,7 +34,7 @@ def audit_range(task: tuple[Book, int]) -> RangeAudit:
             audit.tallies[step.year] = year_end.tallies(book, published, step, since)
     except Damaged as failure:
         audit.failure = failure
-    for year, stored in sorted(book.archive.snapshots()):
+    for year, stored in sorted(book.archive.snapshots(), key=str):
         if stored == key_range and year in book.closes:
             try:
                 audit.snapshots += snapshots.read_snapshot(book, key_range, year) is not None

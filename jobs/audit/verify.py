@@ -47,6 +47,8 @@ def verify(
     schema.require_current(archive.database)
     stored = archive.snapshots()
     entries, failure = archive.sound_entries()
+    if through and through > len(entries) and not failure:
+        raise Refusal(f"There is no entry {through}: the journal has 1 to {len(entries)}.")
     whole = through is None or through >= len(entries) + bool(failure)
     if not whole:
         entries, failure = entries[:through], None
@@ -150,8 +152,9 @@ def _check_close(book: Book, close: Close, sums: Mapping[str, Tally]) -> None:
 
 def _difference(recorded: Any, derived: Any, path: str) -> str | None:
     if isinstance(recorded, dict) and isinstance(derived, dict):
-        # The wording of a rule or a note is no figure, and may be improved in a later release.
-        names = [name for name in recorded | derived if name not in ("rule", "rules", "note")]
+        # Wording is no figure, and may be improved in a later release. Totals are by scheme name.
+        wording = () if path.endswith(".totals") else ("rule", "rules", "note", "source")
+        names = [name for name in recorded | derived if name not in wording]
         found = (_difference(recorded.get(one), derived.get(one), f"{path}.{one}") for one in names)
         return next(filter(None, found), None)
     if recorded == derived:

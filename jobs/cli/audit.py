@@ -66,7 +66,9 @@ def verify(
         warm_up("jobs.audit.key_range")
     from jobs.audit.verify import verify
 
-    through = _entry_asked(session, when)
+    # By number alone, the sound start of a journal can be audited even if its end is damaged.
+    by_number = when.at_entry if not when.as_of and (when.at_entry or 0) > 0 else None
+    through = by_number or _entry_asked(session, when)
     found = verify(session.archive, head=head, through=through, cluster=cluster, processes=True)
     warn(found.warnings)
     say(

@@ -80,7 +80,7 @@ def import_(
     done = run_import(session.archive, request)
     warn(done.warnings)
     aside = not out.for_people and not out.output  # standard output is then the list alone
-    for line in _summary(kind, done, request.dry_run):
+    for line in _summary(kind, done, request.dry_run, request.withdraw):
         say(line, err=aside)
     if not out.for_people:
         out.write(done.effects)
@@ -95,10 +95,12 @@ def import_(
         say("No balance or pension of a closed year changes.")
 
 
-def _summary(kind: str, done: Imported, dry_run: bool) -> list[str]:
+def _summary(kind: str, done: Imported, dry_run: bool, withdraw: bool) -> list[str]:
     counts = {"corrected": done.corrected, "withdrawn": done.withdrawn}
     parts = [f"{done.added:,} new", *(f"{n:,} {what}" for what, n in counts.items() if n)]
-    parts.append(f"{done.skipped:,} skipped as already recorded")
+    parts.append(
+        f"{done.skipped:,} skipped as {'not on record' if withdraw else 'already recorded'}"
+    )
     lines = [*(done.notes if dry_run else []), f"{UNITS[kind]} of {kind}: {', '.join(parts)}."]
     if done.total is not None:
         lines.append(f"Total in the files: {done.total:,f}.")

@@ -109,7 +109,15 @@ class When:
 
     def book_closing(self, session: Session, year: int) -> Book:
         """The book, for a command about the close of `year`."""
+        from ledger.book import open_book
+
         book = self.book(session)
+        latest = open_book(session.archive).closes.get(year) if year not in book.closes else None
+        if latest:
+            raise Refusal(
+                f"{year} is not closed as of entry {book.head.number}: entry {latest.entry} closed "
+                "it. Ask about that entry or a later moment."
+            )
         book.closed(year)
         if self.as_of and self.as_of < date(year, 12, 31):
             raise Refusal(
@@ -123,6 +131,10 @@ class When:
 class Output:
     format: str | None
     output: Path | None
+
+    def __post_init__(self) -> None:
+        if self.output == Path("-"):
+            self.output = None
 
     def write(self, frame: pl.DataFrame, title: str | None = None) -> None:
         from jobs.output import write_table
@@ -176,7 +188,12 @@ reading_options = bundle(
         ["--date-format"], metavar="FORM", help="day-first, month-first or like %d.%m.%Y."
     ),
     click.Option(["--encoding"], metavar="NAME", help="Such as utf-8 or cp1252."),
-    click.Option(["--year"], type=YEAR, metavar="YEAR", help="The year of a life table."),
+    click.Option(
+        ["--year"],
+        type=YEAR,
+        metavar="YEAR",
+        help="The year of a life table, or of salaries that give none.",
+    ),
     click.Option(["--extend"], type=click.Choice(["kannisto"]), help="Extend a short life table."),
     click.Option(
         ["--per"], type=click.IntRange(1), metavar="N", help="qx is per N, such as 10000."

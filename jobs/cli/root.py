@@ -67,14 +67,15 @@ class Commands(click.Group):
             say(f"{failed}: {damage}.", err=True)
             if ctx.invoked_subcommand not in ("verify", "restore"):
                 say(
-                    "No figure is shown from it. `pension-ledger verify` checks the rest.", err=True
+                    "No figure is shown from it. Run `verify`; if need be, restore a backup.",
+                    err=True,
                 )
         except Refusal as refusal:
             say(f"Error: {refusal}", err=True)
         except OSError as error:
             if error.errno == errno.EPIPE:  # click ends quietly when a pipe closes
                 raise
-            say(f"Error: {error.filename or 'a file'}: {error.strerror or error}.", err=True)
+            say(f"Error: {error.filename or 'the output'}: {error.strerror or error}.", err=True)
         raise click.exceptions.Exit(1)
 
 

@@ -1,7 +1,7 @@
 """An import under way: what was asked, the faults found, and what would be recorded."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -10,6 +10,7 @@ import polars as pl
 from jobs.intake.faults import faults_where
 from jobs.intake.reading import Column, LifeTables, Reading, ReadOptions, read_table
 from ledger.book import Book
+from ledger.errors import Refusal
 from ledger.store.entries import EventRow, NewSegment
 
 CORRECT = "if the file is right, add --correct --reason TEXT"
@@ -39,6 +40,9 @@ class Batch:
 
     def read(self, columns: Sequence[Column], *, strict: bool = False) -> pl.DataFrame:
         """The rows of all the files, each with its `file` and `row`."""
+        if len({Path(path).resolve() for path in self.paths}) < len(self.paths):
+            raise Refusal("The same file is named twice. Name each file once.")
+        columns = [replace(column, currency=self.book.settings.currency) for column in columns]
         readings = [read_table(path, columns, self.options, strict=strict) for path in self.paths]
         names = pl.Enum(list(dict.fromkeys(reading.name for reading in readings)))
         self.readings += readings

@@ -70,8 +70,13 @@ def compare(
         reversed_rows = recorded.join(rows, on=identity, how="semi")
         batch.withdrawn += reversed_rows.height
         batch.skipped += rows.height - reversed_rows.height
+        named = ["member", *identity[1:]]
         absent = rows.join(recorded, on=identity, how="anti")
-        batch.warn(absent, pl.lit(True), "not on record, so there is nothing to withdraw")
+        batch.warn(
+            absent,
+            pl.lit(True),
+            f"nothing to withdraw: no row on record has this {', '.join(named)}",
+        )
         return rows.clear(), reversed_rows
 
     values = [name for name in fact.figures if name not in identity]
@@ -108,7 +113,7 @@ def _refuse_changes(
         value = pl.format("member {}: {}", MEMBER, shown)
         batch.fault(changed, now != before, column, value, "differs from the record", CORRECT)
     if fact is not facts.MEMBERS and batch.book.closes:
-        late = pl.col("year") < batch.book.open_year
+        late = pl.col("year").is_between(batch.book.first_year - 1, batch.book.open_year - 1)
         value = pl.format("member {}, {}", MEMBER, "year")
         batch.fault(new, late, "", value, "new for a year that is closed", CORRECT)
 

@@ -7,8 +7,9 @@ import polars as pl
 from jobs.intake.amounts import check_year
 from jobs.intake.batch import CORRECT, Batch
 from jobs.intake.changes import MEMBER, add_segments, compare, filed, with_keys
-from jobs.intake.reading import Column
+from jobs.intake.reading import Column, Reading
 from jobs.intake.recorded import dates_of, standing
+from ledger.errors import Refusal
 from ledger.facts import DEATHS, MEMBERS, RETIREMENTS, SALARIES
 
 DATE = pl.col("date")
@@ -17,6 +18,12 @@ DATE = pl.col("date")
 def prepare(batch: Batch) -> None:
     columns = [Column("member_id", "id"), Column("date", "date", required=not batch.withdraw)]
     rows = with_keys(batch, batch.read(columns))
+    for reading in batch.readings:
+        if isinstance(reading, Reading) and "share" in map(str.lower, reading.ignored):
+            raise Refusal(
+                f"{reading.name} has a column `share`, as a file of retirements does. "
+                "Import it as `retirements`, or remove that column if these are deaths."
+            )
     remedy = "leave out those who died before the ledger opened, and their opening rights"
     check_year(batch, rows, "date", DATE.dt.year(), remedy)
     rows = filed(batch, rows, DEATHS, ["key"], DATE.dt.year())

@@ -17,11 +17,6 @@ from ledger.facts import MEMBERS, RANGE
 from ledger.members import keys_of
 from ledger.store import details
 
-COLUMNS = [
-    Column("member_id", "id"),
-    Column("birth_date", "date"),
-    *(Column(name, "text", required=False) for name in details.TEXTS),
-]
 LANGUAGES = {
     "en": ("e", "eng", "english", "anglais", "engels"),
     "fr": ("f", "fra", "fre", "french", "français", "francais", "frans"),
@@ -38,11 +33,22 @@ def prepare(batch: Batch) -> None:
             "and `erase` the name and address."
         )
     book = batch.book
-    rows = with_keys(batch, _with_language_codes(batch, batch.read(COLUMNS)), enrolling=True)
+    columns = [
+        Column("member_id", "id"),
+        Column("birth_date", "date", required=not batch.correct),
+        *(Column(name, "text", required=False) for name in details.TEXTS),
+    ]
+    rows = with_keys(batch, _with_language_codes(batch, batch.read(columns)), enrolling=True)
+    if batch.correct:  # a recorded birth date may go unsaid
+        unborn = pl.col("key").is_null() & BORN.is_null()
+        remedy = "correct the identifier, or give the new member's birth date"
+        batch.fault(rows, unborn, "member_id", MEMBER, "unknown member", remedy)
     earliest = date(book.first_year - OLDEST - 1, 1, 1)
     latest = max(datetime.now(UTC).date(), year_end(book.open_year))
     problem = f"not between {earliest} and {latest}"
-    batch.fault(rows, ~BORN.is_between(earliest, latest), "birth_date", BORN, problem, "check it")
+    batch.fault(
+        rows, ~BORN.is_between(earliest, latest), "birth_date", BORN, problem, "check the century"
+    )
     rows = filed(batch, rows, MEMBERS, ["member_id"], pl.lit(facts.TIMELESS))
 
     known = rows.filter(pl.col("key").is_not_null())
@@ -63,9 +69,8 @@ def prepare(batch: Batch) -> None:
     batch.corrected += only_renamed
     batch.skipped -= only_renamed
     named = new.filter(pl.any_horizontal(pl.col(details.TEXTS).is_not_null()))
-    batch.details = pl.concat(
-        part.select("key", *details.TEXTS, erased=False) for part in (renamed, named)
-    )
+    parts = renamed, named.with_columns(erased=False)
+    batch.details = pl.concat(part.select(details.SCHEMA.keys()) for part in parts)
     if renamed.height:
         changed = events.DetailsChanged(members=renamed.height, erased=False)
         batch.events.append(event_row(changed, datetime.now(UTC).date()))
@@ -136,4 +141,5 @@ def _changed_details(batch: Batch, known: pl.DataFrame) -> pl.DataFrame:
             erased = changes[-1] & before.is_null() & pl.col("erased")
             batch.fault(both, erased, name, MEMBER, "was erased", f"leave it blank, or, {CORRECT}")
     kept = [pl.coalesce(name, f"{name}_old") for name in details.TEXTS]
-    return both.filter(pl.any_horizontal(changes)).with_columns(kept)
+    still_erased = pl.col("erased").fill_null(False) & pl.coalesce("name", "address").is_null()
+    return both.filter(pl.any_horizontal(changes)).with_columns(*kept, erased=still_erased)

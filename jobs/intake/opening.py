@@ -8,7 +8,7 @@ from jobs.intake.changes import add_segments, compare, filed, with_keys
 from jobs.intake.reading import Column
 from jobs.intake.recorded import dates_of, standing
 from ledger.columns import decimals
-from ledger.facts import MEMBERS, OPENING
+from ledger.facts import MEMBERS, OPENING, RETIREMENTS
 from ledger.money import LARGEST, WHOLE
 
 IDENTITY = ["key", "scheme"]
@@ -44,6 +44,17 @@ def prepare(batch: Batch) -> None:
     fresh, reversed_rows = compare(
         batch, OPENING, rows, standing(book, OPENING, rows["key"]), IDENTITY
     )
+    drawn = standing(book, RETIREMENTS, fresh["key"]).select(
+        *IDENTITY, "date", later="share_millionths"
+    )
+    batch.fault(
+        fresh.join(drawn, on=IDENTITY),
+        pl.col("later") <= pl.col("share_millionths"),
+        "share",
+        pl.format("member {} retires on {}", "member_id", "date"),
+        "already drawn as far as a recorded retirement goes",
+        "give a lower `share`, or withdraw that retirement first",
+    )
     add_segments(batch, OPENING, fresh, reversed_rows)
 
 
@@ -68,6 +79,8 @@ def _check(batch: Batch, rows: pl.DataFrame, places: int, step: pl.Expr) -> None
         "negative, or longer than the member's life",
         "give the career in years, not in months or quarters",
     )
+    youngest = min(int(scheme.minimum_age) for scheme in book.schemes.values())
+    batch.warn(rows, (PENSION > 0) & (age < youngest), "a pension in payment below the minimum age")
     if len(book.schemes) > 1:
         batch.warn(
             rows,

@@ -26,6 +26,15 @@ COLUMNS = [
         for name, one in VALUES.items()
     ),
 ]
+LEVELS = (
+    "ceiling",
+    "reference_salary",
+    "dependency_ratio",
+    "point_value",
+    "purchase_price",
+    "index",
+)
+GROWTH = [name for name, one in VALUES.items() if one.style == "percent" and one.low < 0]
 YEAR = pl.col("year")
 
 
@@ -47,7 +56,31 @@ def prepare(batch: Batch) -> None:
                 scheme=row["scheme"], year=row["year"], values=values, source=row["source"]
             )
             batch.events.append(event_row(given, year_end(row["year"])))
+    _warn_of_jumps(batch, cells.filter(pl.col("name").is_in(LEVELS)).drop_nulls("value"))
+    batch.warn(
+        cells,
+        pl.col("name").is_in(GROWTH) & (pl.col("value").cast(pl.Float64).abs() >= 0.2),
+        "a yearly change of 20% or more. If 0.8% is meant, write 0.008 or 0.8%, not 0.8",
+    )
     batch.faults.append(pl.DataFrame(faults, FAULT_SCHEMA, orient="row"))
+
+
+def _warn_of_jumps(batch: Batch, cells: pl.DataFrame) -> None:
+    """A monthly ceiling or an inverted ratio is in range, but far from the year before's."""
+    book = batch.book
+    levels = {(*key, name): one for key, given in book.given.items() for name, one in given.items()}
+    for year in range(book.first_year - 1, book.open_year):
+        for scheme in book.schemes:
+            levels |= {(scheme, year, name): one for name, one in book.values(scheme, year).items()}
+    columns = "file", "row", "scheme", "year", "name", "value"
+    for file, row, scheme, year, name, text in cells.sort("year").select(columns).iter_rows():
+        value = levels[scheme, year, name] = Decimal(text)
+        last = levels.get((scheme, year - 1, name))
+        if year >= book.open_year and last and not last / 2 <= value <= last * 2:
+            batch.warnings.append(
+                f"{file}, row {row}: {name} is {text} for {year}, after {last.normalize():f} "
+                "the year before. Check its unit."
+            )
 
 
 def _changes(
@@ -68,6 +101,8 @@ def _changes(
         elif not batch.withdraw and (problem := out_of_range(name, Decimal(row[name]))):
             problem, _, remedy = problem.partition(": ")
             fault = problem, remedy or "check the value and its unit"
+        elif name == "legal_age" and value < book.schemes[scheme].minimum_age:
+            fault = "below the minimum age", "check the value"
         elif year in book.closes:
             fault = "the year is closed", "what a close published never changes: remove the value"
         elif old is not None and not (batch.correct or batch.withdraw):

@@ -10,6 +10,7 @@ from jobs.intake.changes import MEMBER, add_segments, compare, filed, with_keys
 from jobs.intake.reading import Column
 from jobs.intake.recorded import dates_of, standing
 from ledger.book import Book
+from ledger.columns import decimals
 from ledger.facts import DEATHS, MEMBERS, SALARIES
 from ledger.money import WHOLE
 
@@ -21,12 +22,15 @@ def prepare(batch: Batch) -> None:
     columns = [
         Column("member_id", "id"),
         SCHEME,
-        Column("year", "integer"),
+        Column("year", "integer", required=not batch.options.year),
         Column("salary", "money", not batch.withdraw, 2),
         Column("employer", "id", required=False),
         Column("fraction", "fixed", False, 6, percent=True),
     ]
     rows = batch.with_schemes(with_keys(batch, batch.read(columns)))
+    if year := batch.options.year:
+        batch.fault(rows, YEAR.ne(year), "year", YEAR, f"not {year}", "leave out --year")
+        rows = rows.with_columns(YEAR.fill_null(year))
     note_total(batch, rows["salary"])
     if not batch.withdraw:
         check_amount(batch, rows, "salary", 10**8)
@@ -42,7 +46,7 @@ def prepare(batch: Batch) -> None:
     fresh, reversed_rows = compare(batch, SALARIES, rows, recorded, IDENTITY)
     _check_lives(batch, fresh)
     _warn_of_units(batch, fresh)
-    _warn_of_other_employers(batch, fresh, recorded)
+    _check_against_recorded(batch, fresh, recorded, rows)
     add_segments(batch, SALARIES, fresh, reversed_rows)
 
 
@@ -59,6 +63,7 @@ def _check_lives(batch: Batch, rows: pl.DataFrame) -> None:
     remedy = "check the member and the year, or correct or withdraw the death"
     batch.fault(rows, died.dt.year() < YEAR, "year", value, "salary after death", remedy)
     batch.warn(rows, pl.col("age").is_between(0, 13), "a salary before the age of 14")
+    batch.warn(rows, pl.col("age") > 100, "a salary after the age of 100: check the year")
 
 
 def _warn_of_units(batch: Batch, rows: pl.DataFrame) -> None:
@@ -76,6 +81,7 @@ def _warn_of_units(batch: Batch, rows: pl.DataFrame) -> None:
         if usual and not 1 / 6 < median / float(usual) < 30 and (file, scheme) not in warned:
             warned.add((file, scheme))
             guess = "monthly" if median < usual else "to be in cents"
+            guess = "to be in thousands" if median < usual / 200 else guess
             batch.warnings.append(
                 f"{file}: the salaries of {year} in {scheme} look {guess}. Their median for a full "
                 f"year is {median:,.0f}, where about {usual:,.0f} is usual. Give yearly amounts."
@@ -93,14 +99,36 @@ def _usual_salary(book: Book, scheme: str, year: int) -> Decimal | None:
     return opening.get("reference_salary") or (given.get("ceiling", Decimal(0)) * 3 / 4)
 
 
-def _warn_of_other_employers(batch: Batch, fresh: pl.DataFrame, recorded: pl.DataFrame) -> None:
-    """The same pay under another employer's name is added to it, which is rarely what is meant."""
+def _check_against_recorded(
+    batch: Batch, fresh: pl.DataFrame, recorded: pl.DataFrame, rows: pl.DataFrame
+) -> None:
+    """A row under another employer's name adds to the recorded one. Was it meant to replace it?"""
     if recorded.is_empty():
         return
-    same_pay = ["key", "scheme", "year", "salary_cents", "fraction_millionths"]
-    other = recorded.select(*same_pay, other="employer")
+    lost = pl.col("fraction").is_null() & (pl.col("fraction_millionths_recorded") != WHOLE)
+    replacing = fresh.join(recorded, on=IDENTITY, suffix="_recorded", maintain_order="left")
+    batch.warn(replacing, lost, "no fraction is given, so the recorded one becomes 1")
+
+    # A file that also repeats the recorded row plainly means both.
+    others = recorded.join(rows, on=IDENTITY, how="anti")
+    new = fresh.join(recorded, on=IDENTITY, how="anti", maintain_order="left")
+    both = new.join(others, on=["key", "scheme", "year"], suffix="_other", maintain_order="left")
+    mine, other = pl.col("employer"), pl.col("employer_other")
+    alike = [name.str.to_lowercase().str.replace_all(r"[\s.]", "") for name in (mine, other)]
+    doubtful = (alike[0] == alike[1]) | ((mine == "") & batch.correct)
+    paid = decimals(pl.col("salary_cents_other"), 2)
+    batch.fault(
+        both,
+        doubtful,
+        "employer",
+        pl.format("member {} has {} from {} for {}", MEMBER, paid, other, YEAR),
+        "would be added to a recorded salary, not replace it",
+        "to replace it, give the employer as recorded; to add a salary, name its own employer",
+    )
+    same_pay = pl.col("salary_cents") == pl.col("salary_cents_other")
+    full_time = pl.col("fraction_millionths") + pl.col("fraction_millionths_other") == 2 * WHOLE
     batch.warn(
-        fresh.join(other, on=same_pay, maintain_order="left"),
-        pl.col("employer") != pl.col("other"),
-        "the same salary is recorded under another employer, and the two will be added up",
+        both,
+        same_pay | full_time | (mine == "") | (other == "") | batch.correct,
+        "a salary is recorded for that year under another employer, and the two will be added up",
     )

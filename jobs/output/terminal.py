@@ -18,7 +18,7 @@ def table_text(frame: pl.DataFrame, title: str | None, width: int | None) -> Ite
         return
     columns = [pl.Series(c.name, [printable(c.name)]).append(_shown(c)) for c in frame]
     right = [is_numeric(column) for column in frame]
-    sizes = [int(_cell_widths(column).sort()[-1]) for column in columns]
+    sizes = _sizes(columns)
     notes: list[pl.Series] = []
     if width and sum(sizes) + 2 * len(sizes) - 2 > width:
         prose = [at for at in range(1, frame.width) if sizes[at] > PROSE and not right[at]]
@@ -29,7 +29,15 @@ def table_text(frame: pl.DataFrame, title: str | None, width: int | None) -> Ite
         elif 0 < frame.height <= min(TRANSPOSED_ROWS, frame.width):
             columns = pl.DataFrame(columns).transpose().get_columns()
             right = [False] + [True] * frame.height
+        if sum(_sizes(columns)) + 2 * len(columns) - 2 > width and columns[0].is_duplicated().any():
+            # The table will be cut into blocks, and its first column cannot tell the rows apart.
+            columns = [pl.Series(["#", *map(str, range(1, len(columns[0])))]), *columns]
+            right = [True, *right]
     yield from _grid(columns, right, width, notes)
+
+
+def _sizes(columns: list[pl.Series]) -> list[int]:
+    return [int(_cell_widths(column).sort()[-1]) for column in columns]
 
 
 def _with_notes(lines: pl.Series, notes: list[pl.Series], width: int) -> pl.Series:
@@ -39,7 +47,7 @@ def _with_notes(lines: pl.Series, notes: list[pl.Series], width: int) -> pl.Seri
     for line, *texts in zip(lines[1:], *(column[1:] for column in notes), strict=True):
         said = [name + text for name, text in zip(names, texts, strict=True) if text]
         under = (
-            fill(one, width, initial_indent=" " * 4, subsequent_indent=" " * 6) for one in said
+            fill(one, width, initial_indent=" " * 8, subsequent_indent=" " * 10) for one in said
         )
         rows.append("\n".join([line, *under]))
     return pl.Series(rows)

@@ -79,7 +79,9 @@ def diff(before: Viewpoint, after: Viewpoint) -> pl.DataFrame:
 def _causes(book: Book, keys: Ints, *views: Viewpoint) -> Iterator[tuple[Ints, Ints]]:
     """The keys and entries of the member events that count from one point of view only."""
     shared = min(view.book.head.number for view in views)
-    years = range(min(view.day.year for view in views), max(view.day.year for view in views) + 1)
+    years = range(
+        min(last_close_by(*view) for view in views), max(view.day.year for view in views) + 1
+    )
     for key_range in np.unique(keys // facts.RANGE).tolist():
         for fact in facts.FACTS:
             segments = [

@@ -9,7 +9,7 @@ import numpy as np
 
 from ledger.actuarial import turnover
 from ledger.actuarial.annuities import Annuities, annuities
-from ledger.actuarial.life_table import LifeTable
+from ledger.actuarial.life_table import LifeTable, precisely
 from ledger.dates import months
 from ledger.money import RATE, Ints, decimal, rounded
 from ledger.records import Number, Record
@@ -58,6 +58,7 @@ class Position:
     last: BalanceSheet | None
 
 
+@precisely
 def draw(position: Position) -> BalanceSheet:
     scheme, census = position.scheme, position.census
     basis = annuities(position.table, scheme.valuation_rate)

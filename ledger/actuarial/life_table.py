@@ -2,7 +2,15 @@
 
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from decimal import Context, Decimal, localcontext
+from decimal import (
+    ROUND_HALF_EVEN,
+    Context,
+    Decimal,
+    DecimalException,
+    DivisionByZero,
+    InvalidOperation,
+    localcontext,
+)
 from functools import cached_property, wraps
 from itertools import accumulate
 from typing import Literal, ParamSpec, TypeVar
@@ -15,12 +23,18 @@ T = TypeVar("T")
 Measure = Literal["qx", "lx"]
 
 
+def _context(digits: int) -> Context:
+    """Every field is given: one left out would come from a default that any program may change."""
+    traps: list[type[DecimalException]] = [InvalidOperation, DivisionByZero]
+    return Context(digits, ROUND_HALF_EVEN, -999_999, 999_999, 1, 0, [], traps)
+
+
 def precisely(function: Callable[P, T]) -> Callable[P, T]:
     """Run with 60 digits, whatever the caller's decimal context: the same on every machine."""
 
     @wraps(function)
     def wrapper(*args: P.args, **kwargs: P.kwargs) -> T:
-        with localcontext(Context(prec=60)):
+        with localcontext(_context(60)):
             return function(*args, **kwargs)
 
     return wrapper
@@ -28,7 +42,7 @@ def precisely(function: Callable[P, T]) -> Callable[P, T]:
 
 def settled(value: Decimal, places: int) -> Decimal:
     """Round a 60-digit result, so that an exact half is not lost in its last digits."""
-    return rounded(Context(prec=45).plus(value), places)
+    return rounded(_context(45).plus(value), places)
 
 
 @dataclass(frozen=True)

@@ -56,8 +56,13 @@ def close(
     lived: Lived,
     terms: Mapping[str, Terms],
     bequests: Mapping[str, Sequence[Bequest]],
+    pooled: Ints | None = None,
 ) -> Step:
-    """Apply the year's decided `terms`: revalue, credit, index, and convert late earnings."""
+    """Apply the year's decided `terms`: revalue, credit, index, and convert late earnings.
+
+    `pooled` is the slots that the published close took for the year's dead. If such a death is
+    withdrawn, the member must not inherit from a pool that held their own capital.
+    """
     members, accounts = lived.members, lived.after
     alive = ~accounts.dead
     fractions = {name: year.earnings.fraction * alive for name, year in lived.schemes.items()}
@@ -71,6 +76,8 @@ def close(
         inherited = None
         if scheme.shares_inheritance:
             inherited = gains(bequests[name], members.age(lived.year), members.keys, held.balance)
+            if pooled is not None:
+                inherited[pooled] = 0
         counted = scheme.counted(salary * alive, values)
         found = YearEnd(held.balance, held.memory, held.share, counted, fractions[name], inherited)
         accrual = scheme.accrue(found, values)

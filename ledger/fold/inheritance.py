@@ -59,5 +59,6 @@ def gains(bequests: Sequence[Bequest], ages: Ints, keys: Ints, balances: Ints) -
     pool, capital, last_remainder, last_key = by_age[:, ages]
     cents, remainder = mul_divmod(balances, pool, capital)
     extra = (remainder > last_remainder) | ((remainder == last_remainder) & (keys <= last_key))
-    shares: Ints = cents + extra
+    # Only a corrected balance can exceed the capital that the close counted.
+    shares: Ints = np.minimum(cents + extra, pool)
     return shares

@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ledger.dates import OLDEST, first_whole_months, month_numbers
-from ledger.money import Ints, sum_by
+from ledger.money import Ints
 
 
 @dataclass(frozen=True)
@@ -41,9 +41,6 @@ class Members:
     def age_months(self, year: int) -> Ints:
         """Completed months on the 1 January after `year`."""
         return 12 * (year + 1) - self.first_month
-
-    def by_age(self, year: int, amounts: Ints) -> Ints:
-        return sum_by(self.age(year), amounts, OLDEST + 1)
 
 
 class Opening(NamedTuple):

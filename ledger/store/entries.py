@@ -110,7 +110,9 @@ def chain(previous: Entry | None, draft: Draft) -> Entry:
         operator=_storable(draft.operator),
         action=draft.action,
         reason=_storable(draft.reason),
-        sources=json.dumps([source._asdict() for source in draft.sources]),
+        sources=json.dumps(
+            [{"name": _storable(name), "sha256": digest} for name, digest in draft.sources]
+        ),
         previous_hash=previous.hash if previous else GENESIS,
         hash="",
         events=tuple(draft.events),

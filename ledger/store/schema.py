@@ -21,7 +21,7 @@ def stored_revision(database: Database) -> str:
         if not inspect(connection).has_table("alembic_version"):
             raise _no_ledger(database)
         revision = connection.scalar(text("SELECT version_num FROM alembic_version"))
-    if not isinstance(revision, str):
+    if not isinstance(revision, str) or not revision.strip("0"):
         raise Damaged(f"{database} does not say which format it is in")
     if not (revision.isdigit() and revision.zfill(20) <= REVISION.zfill(20)):
         raise Refusal(
@@ -59,6 +59,11 @@ def creating(database: Database) -> Iterator[Connection]:
     path = database.path
     if path.exists() and (not path.is_file() or path.stat().st_size):
         raise taken
+    if (stale := path.with_name(f"{path.name}-journal")).exists():
+        raise Refusal(
+            f"{stale} was left by a ledger that crashed, and SQLite would play it into the new "
+            "one. Move it away together with that ledger, or choose another --db."
+        )
     draft = path.with_name(f".{uuid4().hex}.new")
     building = Database(draft)
     try:

@@ -1,3 +1,4 @@
+import decimal
 import json
 import re
 from decimal import Decimal
@@ -5,7 +6,9 @@ from pathlib import Path
 
 from freezegun import freeze_time
 
+from jobs import Ledger
 from tests import small
+from tests.support import Office
 
 
 def status(office):
@@ -85,6 +88,7 @@ def test_all_that_is_missing_is_named_at_once_and_nothing_is_written(tmp_path):
 def test_a_year_without_salaries_closes_only_when_forced(tmp_path):
     office = small.closed(tmp_path)
     office.withdraw("salaries", "member_id,year\n01,2023\n")
+    assert "salaries for 2023" in status(office)["missing"][0]
     assert "--force" in office.refused("close", 2023)
     office.run("close", 2023, "--force")
     [sheet] = office.rows("balance-sheet", 2023)
@@ -141,3 +145,22 @@ def test_an_overflow_stops_the_close(tmp_path):
     office.correct("parameters", "year,reference_salary\n2020,40000000\n")
     assert "too large" in office.refused("close", 2020)
     assert status(office)["last_closed_year"] is None
+
+
+def test_a_rate_out_of_all_reason_is_a_warning_and_an_impossible_one_a_refusal(tmp_path):
+    office = Office(tmp_path).init(small.SCHEME.replace('"fixed"', '"musgrave"\nguarantee = false'))
+    for kind, text in small.FILES.items():
+        office.load(kind, text)
+    office.load(
+        "parameters", "year,dependency_ratio,target_replacement_rate\n2020,2,0.6\n2021,0.3,"
+    )
+    assert "π comes out at 1.2" in office.call("close", 2020).stderr
+    # M = 0.6 ÷ (1 − 1.2) = −3, so δ = −3 ÷ (1 − 0.9).
+    assert "the rules give -30.0" in office.refused("close", 2021)
+
+
+def test_the_callers_decimal_context_changes_no_recorded_figure(tmp_path):
+    office = small.loaded(tmp_path)
+    with decimal.localcontext(prec=4), Ledger(office.db) as ledger:
+        ledger.close(2022, through=True)
+    office.run("verify")

@@ -6,6 +6,7 @@ from pathlib import Path
 import pytest
 
 from tests import small
+from tests.support import Office
 
 LOWER = "member_id,year,salary\n02,2020,40000\n"  # earns 600, not 900
 
@@ -132,4 +133,40 @@ def test_diff_names_the_accounts_the_amounts_and_the_entries(office):
     assert (row["status_from"], row["status_to"], row["entries"]) == ("active", "retired", "7")
     rows = office.rows("diff", "--from", "2021-12-31", "--to", "2022-12-31", "--at-entry", 10)
     assert [(row["member_id"], row["entries"]) for row in rows] == [("01", "6 10")]
+    rows = office.rows("diff", "--from-entry", 9, "--to-entry", 10, "--as-of", "2023-06-30")
+    assert [(row["member_id"], row["entries"]) for row in rows] == [("01", "6 10")]
     assert office.rows("diff", "--from-entry", 12) == []
+
+
+def test_a_member_wrongly_taken_for_dead_does_not_inherit_their_own_capital(tmp_path):
+    office = Office(tmp_path / "notional").init("""
+        name = "Two of a cohort"
+        first_year = 2020
+        [schemes.main]
+        kind = "notional"
+        contribution_rate = 0.1
+        index_rule = "given"
+        index = 100
+        inheritance_gains = true
+        capped = false
+        minimum_age = 60
+        legal_age = 65
+    """)
+    office.load("members", "member_id,birth_date\na,1970-01-01\nb,1970-06-01\n")
+    office.load("mortality", small.FILES["mortality"])
+    office.load("parameters", "year,index\n2020,100\n")
+    office.load("opening", "member_id,balance,pension,career_years\na,200000,0,20\nb,500,0,1\n")
+    office.load("deaths", "member_id,date\na,2020-05-05\n")
+    office.run("close", 2020, "--force")
+    office.withdraw("deaths", "member_id\na\n")
+    office.correct("opening", "member_id,balance,pension,career_years\nb,1000,0,1\n")
+    balances = [row["balance"] for row in office.accounts("2020-12-31").values()]
+    assert balances == [200000, 1000 + 200000]
+    office.run("verify")
+
+
+def test_an_opening_share_cannot_pass_a_recorded_retirement(office):
+    file = office.file("o.csv", "member_id,balance,pension,career_years\n02,0,9000,39\n")
+    assert "retires on 2021-07-01" in office.refused(
+        "import", "opening", file, "--correct", "--reason", "x"
+    )

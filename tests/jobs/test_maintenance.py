@@ -23,6 +23,8 @@ def test_a_name_is_corrected_and_erased_without_breaking_the_chain(office):
     assert [row["action"] for row in office.rows("log")[-2:]] == ["correct members", "erase"]
     assert office.accounts("2020-12-31")["01"]["balance"] == 1600
     office.run("verify")
+    office.correct("members", "member_id,language\n01,nl\n")
+    assert details(office)[0] == (None, None, "nl")
     assert "was erased" in office.refused("import", "members", office.folder / "m.csv")
 
 

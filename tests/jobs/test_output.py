@@ -117,14 +117,14 @@ def test_a_failed_write_leaves_the_old_file_and_nothing_else(tmp_path, monkeypat
 
 def test_long_text_goes_under_its_row_on_a_narrow_terminal(capsys, monkeypatch):
     monkeypatch.setattr(sys.stdout, "isatty", lambda: True)
-    monkeypatch.setenv("COLUMNS", "30")
+    monkeypatch.setenv("COLUMNS", "34")
     working = ["min(75,000.00, 60,000.00) × 1.5% = 900.00", None]
     write_table(pl.DataFrame({"posting": ["credit", "death"], "working": working}), None, None)
     assert capsys.readouterr().out.splitlines() == [
         "posting",
         "-------",
         "credit",
-        "    min(75,000.00, 60,000.00)",
-        "      × 1.5% = 900.00",
+        "        min(75,000.00, 60,000.00)",
+        "          × 1.5% = 900.00",
         "death",
     ]

@@ -151,7 +151,8 @@ class Model:
             pool = sum(one.bequeathed[year] for one in peers.values())
             capitals = {at: one.balance for at, one in peers.items() if one.balance}
             if pool and capitals:
-                sharings[born] = share_out(pool, capitals)
+                dead = [one.enrolled for one in members if year in one.accounts[scheme].bequeathed]
+                sharings[born] = share_out(pool, capitals, dead)
                 self.paths["inheritance"] += len(capitals) > 1
         return sharings
 

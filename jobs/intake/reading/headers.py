@@ -168,6 +168,8 @@ def _check_missing(
         f"has {quoted([cell for cell in header.cells if cell]) or 'nothing that can be read'}. "
         "Check that this is the right kind of file; then name the columns in a header row, or "
         f'map one with --column "{ours}={printable(theirs)}".'
+        + " Amounts must be gross, yearly and in whole units: convert any that are not."
+        * (ours in ("salary", "pension"))
     )
 
 

@@ -34,3 +34,4 @@ class Column:
     required: bool = True
     places: int = 0
     percent: bool = False
+    currency: str | None = None  # if set, an amount marked with another is a fault

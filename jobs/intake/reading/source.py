@@ -25,7 +25,7 @@ class Source:
     """A small file is kept in memory. A large one is read from disk, a chunk at a time."""
 
     def __init__(self, path: str | Path, limit: int = limits.FILE_BYTES) -> None:
-        self.name = str(path)
+        self.name = str(path).encode(errors="replace").decode()  # a name need not be UTF-8
         self.size = 0
         self._limit = limit
         self._data = bytearray()

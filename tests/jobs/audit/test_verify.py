@@ -99,6 +99,7 @@ def test_a_deleted_entry_is_reported(exposed):
     sql(exposed, "DELETE FROM segments WHERE entry = 7")
     sql(exposed, "DELETE FROM entries WHERE number = 7")
     assert "entry 7: it is missing" in exposed.refused("verify")
+    assert "Entries: 6." in exposed.run("verify", "--at-entry", 6)
 
 
 def test_a_published_head_catches_a_journal_cut_short(exposed):
@@ -178,8 +179,16 @@ def test_a_correction_without_its_restatement_fails(exposed):
     assert "entry 11:" in exposed.refused("verify")
 
 
-def test_an_event_of_a_newer_release_is_refused_not_skipped(exposed):
-    sql(exposed, "UPDATE events SET version = 2 WHERE entry = 4")
+@pytest.mark.parametrize(
+    "change",
+    [
+        "version = 2 WHERE entry = 4",
+        "body = replace(body, 'ceiling', 'floor') WHERE entry = 4",
+        "body = replace(body, 'euro', 'hybrid') WHERE entry = 1",
+    ],
+)
+def test_what_a_newer_release_recorded_is_refused_not_skipped(exposed, change):
+    sql(exposed, f"UPDATE events SET {change}")
     rehash(exposed)
     assert "newer release" in exposed.refused("accounts")
 

@@ -38,6 +38,8 @@ def office(base, tmp_path):
         ("salaries", SALARY + "03,2023,100", "salary after death"),
         ("salaries", "member_id,year,salary,fraction\n01,2024,100,80", "looks like a percentage"),
         ("salaries", "member_id,year,salary,scheme\n01,2024,100,mian", "unknown scheme"),
+        ("salaries", SALARY + "01,2024,$100", "not in EUR"),
+        ("parameters", "year,legal_age\n2024,50", "below the minimum age"),
         ("retirements", "member_id,date\n01,2040-03-01", "is 59y 11m"),
         ("retirements", "member_id,date\n03,2022-06-01", "retirement after death"),
         ("retirements", "member_id,date,share\n02,2022-01-01,0.5", "share falls"),
@@ -132,3 +134,43 @@ def test_what_accounts_exports_imports_as_opening_rights(office, tmp_path):
         file = tmp_path / f"accounts.{suffix}"
         office.run("accounts", "--as-of", "2019-12-31", "--output", file)
         assert "0 new, 5 skipped" in office.run("import", "opening", file)
+
+
+@pytest.mark.parametrize("employer", ["", "acme "])
+def test_a_correction_is_not_silently_added_to_the_salary_that_it_means(office, employer):
+    header = "member_id,year,salary,employer\n"
+    office.load("salaries", f"{header}01,2024,40000,ACME\n")
+    file = office.file("s.csv", f"{header}01,2024,41000,{employer}\n")
+    message = office.refused("import", "salaries", file, "--correct", "--reason", "x")
+    assert "has 40000.00 from ACME for 2024" in message
+
+
+def test_a_correction_that_resets_a_fraction_says_so(office):
+    office.load("salaries", "member_id,year,salary,fraction\n01,2024,32000,0.8\n")
+    file = office.file("s.csv", SALARY + "01,2024,33000\n")
+    assert (
+        "becomes 1" in office.call("import", "salaries", file, "--correct", "--reason", "x").stderr
+    )
+
+
+def test_a_monthly_ceiling_and_a_percentage_below_1_are_warnings(office):
+    result = office.call("import", "parameters", office.file("p.csv", "year,ceiling\n2024,5000\n"))
+    assert "5000 for 2024, after 60000" in result.stderr
+    file = office.file("j.csv", "year,indexation_rate\n2020,0.8\n")
+    assert "write 0.008" in office.call("import", "parameters", file).stderr
+    assert "indexation j comes out at 0.8" in office.call("close", 2020, "--dry-run").stderr
+
+
+def test_the_wrong_file_or_the_same_one_twice_is_refused(office):
+    file = office.file("r.csv", "member_id,date,share\n02,2021-07-01,1\n")
+    assert "as `retirements`" in office.refused("import", "deaths", file)
+    assert "named twice" in office.refused("import", "retirements", file, file)
+
+
+def test_the_year_of_a_payroll_file_can_be_given(office):
+    assert "1 skipped" in office.load("salaries", "member_id,salary\n01,40000\n", "--year", 2021)
+
+
+def test_a_file_name_that_is_not_utf8_can_still_be_listed(office):
+    office.run("import", "salaries", office.file("d\udce9c.csv", SALARY + "01,2024,40000\n"))
+    assert office.rows("log")[-1]["source"] == "d?c.csv"

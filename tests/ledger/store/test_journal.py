@@ -154,3 +154,9 @@ def test_a_password_is_never_printed_or_recorded(tmp_path, postgres_url):
     ):
         said += Office(tmp_path, wrong).refused("status")
     assert "s3cret" not in said + str(sql(office, "SELECT * FROM entries"))
+
+
+def test_no_ledger_is_created_beside_the_rollback_journal_of_another(tmp_path):
+    office = Office(tmp_path)
+    office.file("ledger.db-journal", "left by a crash")
+    assert "ledger.db-journal" in office.refused("init", office.file("s.toml", small.SCHEME))

@@ -9,6 +9,7 @@ from jobs.intake.reading.values.convention import DIGITS, Survey, grammar, take_
 from jobs.intake.reading.values.converted import Converted, Problem, Undecided, spread, streamed
 
 SYMBOLS = {"€": "EUR", "EURO": "EUR", "EUROS": "EUR", "£": "GBP", "$": "USD", "KR.": "KR"}
+SHARED_SYMBOLS = {"SEK": "KR", "NOK": "KR", "DKK": "KR", "PLN": "ZŁ", "CAD": "USD"}
 NOT_A_NUMBER = Problem("not a number", "Write the figure alone, such as 1234.56.")
 TOO_LARGE = Problem("the number is too large", "Correct it.")
 NO_PERCENT = Problem("a percentage where a plain number is expected", "Write the number itself.")
@@ -58,7 +59,7 @@ def _dressed(
         mixed: pl.col("plain").is_null() & pl.col("body").str.contains(grammar(other)),
         NOT_A_NUMBER: pl.col("plain").is_null(),
         NO_PERCENT: pl.col("percent") & (not column.percent),
-        **_currencies(parts, result),
+        **_currencies(parts, column, result),
         **checks,
     }
     first_failed = pl.coalesce(pl.when(test).then(i) for i, test in enumerate(checks.values()))
@@ -122,11 +123,19 @@ def _under_percent_header(parts: pl.DataFrame, column: Column, result: Converted
     return parts.with_columns(percent=pl.lit(True))
 
 
-def _currencies(parts: pl.DataFrame, result: Converted) -> dict[Problem, pl.Expr]:
+def _currencies(parts: pl.DataFrame, column: Column, result: Converted) -> dict[Problem, pl.Expr]:
     currency = pl.col("currency").replace(SYMBOLS)
     named = parts.filter(pl.col("plain").is_not_null()).select(currency.drop_nulls()).to_series()
     if named.is_empty():
         return {}
+    if column.currency:
+        own = [column.currency, SHARED_SYMBOLS.get(column.currency, column.currency)]
+        remedy = "Convert the amount, or remove the symbol."
+        return {
+            Problem(f"not in {column.currency}, the ledger's currency", remedy): ~currency.is_in(
+                own
+            )
+        }
     usual = named.mode().sort()[0]
     result.notes.append(f"amounts are marked as {usual}")
     problem = Problem(f"not in {usual}, as the other amounts are", "Use one currency.")
