@@ -38,12 +38,15 @@ def compare(book: Book, folder: Path, verify: Cost) -> None:
     keys = earners["key"].sample(min(SAMPLE, earners.height), seed=1)
     balances, speed = eventsourcing_peer.replay_sample(folder, keys)
     _agree("eventsourcing", balances, {key: expected[key] for key in keys})
-    scaled = salaries / speed
-    show(
-        f"`eventsourcing`, {len(keys):,} members, scaled to an event a salary",
-        f"{speed:,.0f} events/s, so {scaled:,.0f} s; "
-        f"`verify` is {scaled / verify.seconds:,.0f} × faster",
+    show(f"`eventsourcing`, on {len(keys):,} members", f"{speed:,.0f} events/s")
+    # The sample has an event for each open account and year. One a salary is a lower bound.
+    account_years = sum(
+        one["closing_members"] for close in book.closes.values() for one in close.totals.values()
     )
+    for what, events in (("account-years", account_years), ("salaries", salaries)):
+        scaled = events / speed
+        result = f"{scaled:,.0f} s; `verify` is {scaled / verify.seconds:,.0f} × faster"
+        show(f"The same, scaled to {events:,} {what}", result)
     show("Balances equal to the peers'", f"{len(expected):,} members who only earn")
 
 

@@ -6,7 +6,6 @@ It writes nothing to the ledger. Use one of 50,000 members or more: starting the
 """
 
 import multiprocessing
-import resource
 import shutil
 import sys
 import time
@@ -31,10 +30,7 @@ PDFS = 2000
 
 
 def measure(db: str, year: int, folder: Path, pdfs: int = PDFS) -> dict[str, float]:
-    """Rates by the clock, and by processor time for a machine that has other work.
-
-    `folder` holds one format's files at a time, and is left without them.
-    """
+    """`folder` holds one format's files at a time, and is left without them."""
     archive = Archive(Database(db))
     book = open_book(archive)
     ids, inputs = _sample(book, year, pdfs)
@@ -85,17 +81,8 @@ def _bare_on_all_cores(inputs: Sequence[dict[str, str]], year: int) -> int:
 
 
 def _timed(name: str, run: Callable[[], int]) -> dict[str, float]:
-    clock, processor = time.perf_counter(), _processor_seconds()
-    count = run()
-    return {
-        f"{name}_per_second": count / (time.perf_counter() - clock),
-        f"{name}_per_cpu_second": count / (_processor_seconds() - processor),
-    }
-
-
-def _processor_seconds() -> float:
-    used = map(resource.getrusage, (resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN))
-    return sum(one.ru_utime + one.ru_stime for one in used)
+    began = time.perf_counter()
+    return {f"{name}_per_second": run() / (time.perf_counter() - began)}
 
 
 if __name__ == "__main__":

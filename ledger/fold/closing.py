@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ledger.fold.accounts import Accounts, Holdings, Schemes
-from ledger.fold.during import Liquidations, Lived, liquidate
+from ledger.fold.during import Liquidations, Lived, cleared, liquidate
 from ledger.fold.inheritance import Bequest, gains
 from ledger.fold.inputs import Retirements
 from ledger.money import WHOLE, Ints, bounded, times
@@ -64,8 +64,10 @@ def close(
     withdrawn, the member must not inherit from a pool that held their own capital.
     """
     members, accounts = lived.members, lived.after
-    alive = ~accounts.dead
-    fractions = {name: year.earnings.fraction * alive for name, year in lived.schemes.items()}
+    fractions = {
+        name: cleared(year.earnings.fraction, year.endings.slots)
+        for name, year in lived.schemes.items()
+    }
     worked = np.minimum(sum(fractions.values()), WHOLE)
     career = np.add(accounts.career, worked, dtype=np.int32, casting="unsafe")
 
@@ -78,7 +80,7 @@ def close(
             inherited = gains(bequests[name], members.age(lived.year), members.keys, held.balance)
             if pooled is not None:
                 inherited[pooled] = 0
-        counted = scheme.counted(salary * alive, values)
+        counted = scheme.counted(cleared(salary, lived.schemes[name].endings.slots), values)
         found = YearEnd(held.balance, held.memory, held.share, counted, fractions[name], inherited)
         accrual = scheme.accrue(found, values)
         indexation = times(held.pension, values["indexation_rate"])

@@ -149,20 +149,24 @@ def _batches(retirements: Retirements) -> list[Retirements]:
 
 def _end(held: Holdings, deaths: Deaths) -> tuple[Holdings, Endings]:
     slots = deaths.slots
-    endings = Endings(slots, deaths.day, held.balance[slots], held.pension[slots])
-    if not len(slots):
-        return held, endings
+    ended = replace(
+        held,
+        balance=cleared(held.balance, slots),
+        pension=cleared(held.pension, slots),
+        memory={name: cleared(values, slots) for name, values in held.memory.items()},
+    )
+    return ended, Endings(slots, deaths.day, held.balance[slots], held.pension[slots])
 
-    def cleared(values: Ints) -> Ints:
+
+def cleared(values: Ints, slots: Ints) -> Ints:
+    """`values` with 0 in `slots`; the same array if there is nothing to clear."""
+    if values[slots].any():
         values = values.copy()
         values[slots] = 0
-        return values
-
-    memory = {name: cleared(values) for name, values in held.memory.items()}
-    ended = replace(held, balance=cleared(held.balance), pension=cleared(held.pension))
-    return replace(ended, memory=memory), endings
+    return values
 
 
 def _of_the_living(earnings: Earnings, accounts: Accounts) -> Earnings:
-    alive = ~accounts.dead
-    return Earnings(earnings.salary * alive, np.minimum(earnings.fraction, WHOLE) * alive)
+    ghosts = np.flatnonzero(accounts.dead & ((earnings.salary > 0) | (earnings.fraction > 0)))
+    fraction = np.minimum(earnings.fraction, WHOLE)
+    return Earnings(cleared(earnings.salary, ghosts), cleared(fraction, ghosts))
