@@ -27,14 +27,12 @@ def in_order(
     pool: Executor, function: Callable[[T], R], items: Iterable[T], ahead: int
 ) -> Iterator[R]:
     """Results in the order of `items`, with at most `ahead` of them waiting in memory."""
+    # If the caller stops early, the few tasks ahead are left to the pool. Cancelling them can hang
+    # Python 3.11's process pool when its workers die.
     running: deque[Future[R]] = deque()
-    try:
-        for item in items:
-            running.append(pool.submit(function, item))
-            if len(running) >= ahead:
-                yield running.popleft().result()
-        while running:
+    for item in items:
+        running.append(pool.submit(function, item))
+        if len(running) >= ahead:
             yield running.popleft().result()
-    finally:
-        for future in running:
-            future.cancel()
+    while running:
+        yield running.popleft().result()

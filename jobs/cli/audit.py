@@ -50,7 +50,7 @@ def _verify_statement(session: Session, path: Path, when: When) -> None:
 def verify(
     session: Session, head: str | None, statement: Path | None, cluster: str | None, when: When
 ) -> None:
-    """Check every hash, and replay every year from the first event.
+    """Check every hash, and replay from the first event.
 
     With --as-of, the audit stops before the first close after that day.
     """
@@ -84,7 +84,7 @@ def verify(
 @when_options
 @pass_session
 def export(session: Session, folder: Path, when: When) -> None:
-    """Write the whole journal as JSON and Parquet, with a manifest."""
+    """Write the whole journal as JSON and Parquet."""
     from jobs.audit.transfer import export
 
     book = when.book(session)

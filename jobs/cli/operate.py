@@ -58,7 +58,7 @@ def import_(
     expect_total: Decimal | None,
     **flags: Any,
 ) -> None:
-    """Append files to the journal as one entry, all or nothing.
+    """Append files as one entry, all or nothing.
 
     KIND is members, opening, salaries, retirements, deaths, parameters, mortality or conversion.
     FILE is CSV, a workbook, Parquet or gzip; - is standard input. --format and --output apply to

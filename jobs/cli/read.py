@@ -44,7 +44,7 @@ def status(session: Session, when: When, out: Output) -> None:
 @output_options
 @pass_session
 def account(session: Session, member: str, when: When, out: Output) -> None:
-    """One member's postings, with their working and their entries."""
+    """One member's postings, with their working."""
     from jobs.views.postings import account
 
     book = when.book(session)
@@ -115,7 +115,7 @@ def roll_forward(session: Session, year: int, when: When, out: Output) -> None:
 @output_options
 @pass_session
 def corrections(session: Session, since: int, when: When, out: Output) -> None:
-    """What each correction changed, with arrears and overpayments."""
+    """Each correction's effect, arrears and overpayments."""
     from jobs.moments import closed_by
     from jobs.views.corrections import corrections
 
@@ -152,7 +152,7 @@ def log(session: Session, events: bool, when: When, out: Output) -> None:
 @output_options
 @pass_session
 def diff(session: Session, when: When, out: Output, **sides: Any) -> None:
-    """Which accounts differ between two days or two moments of knowledge.
+    """Compare accounts between two days or two moments.
 
     --as-of, --known-at and --at-entry set what the two sides share.
     """
@@ -184,7 +184,7 @@ def diff(session: Session, when: When, out: Output, **sides: Any) -> None:
 def transition(
     session: Session, year: int, scheme: str | None, into: str | None, when: When, out: Output
 ) -> None:
-    """Write accrued rights as the `opening` file of a euro account."""
+    """Write accrued rights as a euro account's `opening` file."""
     from jobs.transition import opening_rights
 
     out.write(opening_rights(when.book_closing(session, year), year, scheme, into))

@@ -79,7 +79,9 @@ class Commands(click.Group):
         raise click.exceptions.Exit(1)
 
 
-@click.group(cls=Commands, context_settings={"help_option_names": ["-h", "--help"]})
+@click.group(
+    cls=Commands, context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100}
+)
 @click.option(
     "--db",
     metavar="PATH|URL",

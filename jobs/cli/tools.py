@@ -82,7 +82,10 @@ def conversion_table(
 def demo(
     ctx: click.Context, folder: Path, members: int, years: int, seed: int, scheme: str
 ) -> None:
-    """Make up a scheme and run it, leaving its inputs, ledger, statements and report in DIR."""
+    """Make up a scheme and run it.
+
+    Its inputs, ledger, statements and report are left in DIR.
+    """
     from jobs.demo.tour import run_demo
 
     # Only a --db typed on this command line: $PENSION_LEDGER_DB names a real ledger.
