@@ -30,13 +30,9 @@ from ledger.rows import Rows
 from ledger.snapshots import newest_snapshot
 
 
-def live(
-    history: History, accounts: Accounts, year: int, known: int, until: date | None = None
-) -> Lived:
+def live(history: History, accounts: Accounts, year: int, known: int) -> Lived:
     book, facts = history.book, history.year(year, known)
-    return during.live(
-        book.schemes, history.members(known), accounts, facts, book.terms(year), until
-    )
+    return during.live(book.schemes, history.members(known), accounts, facts, book.terms(year))
 
 
 def year_step(history: History, accounts: Accounts, year: int, known: int) -> Step:

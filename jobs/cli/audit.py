@@ -20,8 +20,8 @@ def _entry_asked(session: Session, when: When) -> int | None:
     if when == When(None, None, None):
         return None
     book = when.book(session)
-    later = [book.closes[year] for year in book.closes if year not in closed_by(book, when.as_of)]
-    return later[0].entry - 1 if later else book.head.number
+    following = book.closes.get(book.first_year + len(closed_by(book, when.as_of)))
+    return following.entry - 1 if following else book.head.number
 
 
 def _verify_statement(session: Session, path: Path, when: When) -> None:

@@ -7,6 +7,7 @@ from jobs.intake.batch import SCHEME, Batch
 from jobs.intake.changes import add_segments, compare, filed, with_keys
 from jobs.intake.reading import Column
 from jobs.intake.recorded import dates_of, standing
+from jobs.views.accounts import balance_places
 from ledger.columns import decimals
 from ledger.facts import MEMBERS, OPENING, RETIREMENTS
 from ledger.money import LARGEST, WHOLE
@@ -17,7 +18,7 @@ BALANCE, PENSION, CAREER = pl.col("balance"), pl.col("pension"), pl.col("career_
 
 def prepare(batch: Batch) -> None:
     book, needed = batch.book, not batch.withdraw
-    places = max(scheme.places for scheme in book.schemes.values())
+    places = balance_places(book)
     columns = [
         Column("member_id", "id"),
         SCHEME,

@@ -10,7 +10,7 @@ from ledger.dates import year_end
 from ledger.errors import Refusal
 from ledger.facts import DEATHS, RANGE
 from ledger.history import load_history
-from ledger.members import directory, key_of, keys_of
+from ledger.members import directory, required_keys
 from ledger.store import details
 
 _AT_ONCE = 4096
@@ -29,9 +29,8 @@ def members_in(book: Book, key_range: int, slots: Sequence[int] | None = None) -
 
 def selection(book: Book, year: int, member_ids: Sequence[str]) -> dict[int, list[int]]:
     """The members' slots by key range. Refuses one who is unknown or gets no statement."""
-    keys = dict(keys_of(book, pl.Series(member_ids)).select("member_id", "key").iter_rows())
     by_range: dict[int, list[int]] = {}
-    for key in sorted(keys[one] if one in keys else key_of(book, one) for one in member_ids):
+    for key in required_keys(book, member_ids):
         by_range.setdefault(key // RANGE, []).append(key % RANGE)
     for key_range, slots in by_range.items():
         members, history = (

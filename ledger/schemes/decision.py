@@ -82,6 +82,14 @@ class Decision:
                 self.set(name, self.situation.given[name], "given")
 
 
+def fall_despite_guarantee(year: int) -> Refusal:
+    """For a negative γ that was given: a guarantee cannot be overridden."""
+    return Refusal(
+        f"a `revaluation_rate` for {year} that is not negative, since the scheme has a "
+        "guarantee (`import parameters --correct`)"
+    )
+
+
 def reference_salary(decision: Decision) -> Fraction:
     """Sr = W ÷ Σ fractions, in cents. In a year when nobody worked, it stays."""
     observed = decision.situation.observed

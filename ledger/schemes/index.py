@@ -7,7 +7,7 @@ from math import prod
 
 from ledger.actuarial.life_table import precisely, settled
 from ledger.errors import Refusal
-from ledger.schemes.decision import Decision
+from ledger.schemes.decision import Decision, fall_despite_guarantee
 
 
 @precisely
@@ -45,10 +45,7 @@ def revalue(decision: Decision, target: str, guarantee: bool, places: int) -> No
         # A rate set by law stands in for the rule's: no later year takes the difference back.
         decision.take(gamma)
         if guarantee and decision[gamma] < 0:
-            raise Refusal(
-                f"a `{gamma}` for {situation.year} that is not negative, since the scheme has a "
-                "guarantee (`import parameters --correct`)"
-            )
+            raise fall_despite_guarantee(situation.year)
     elif guarantee and level < last:
         decision.set(gamma, 0, "guarantee: level until the index has recovered")
         level = last

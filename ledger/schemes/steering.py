@@ -13,11 +13,10 @@ from pydantic import Field
 from ledger.actuarial.annuities import Annuities
 from ledger.actuarial.basis import Basis, Tables, expectancy_basis
 from ledger.dates import TICKS, exact_years, months, ticks
-from ledger.errors import Refusal
 from ledger.money import RATE, WHOLE, Ints, mul_div, rounded
 from ledger.records import Number
 from ledger.schemes.base import Scheme
-from ledger.schemes.decision import Decision, Terms, reference_salary
+from ledger.schemes.decision import Decision, Terms, fall_despite_guarantee, reference_salary
 from ledger.schemes.values import Values
 
 Steering = Literal["musgrave", "defined-benefit", "defined-contribution", "fixed"]
@@ -152,9 +151,6 @@ def _revalue(decision: Decision, guarantee: bool) -> None:
     if gamma >= 0 or not guarantee:
         return
     if GAMMA in situation.given:
-        raise Refusal(
-            f"a `{GAMMA}` for {situation.year} that is not negative, since the scheme has a "
-            "guarantee (`import parameters --correct`)"
-        )
+        raise fall_despite_guarantee(situation.year)
     decision.set(GAMMA, 0, f"guarantee: the rule gave {decision.values[GAMMA]:f}")
     decision.settle(ALPHA, "guarantee: α·Sr held level", lambda: point_value / decision[SALARY])
