@@ -1,22 +1,25 @@
 """A repayment or a write-off is at most the debt when it is recorded, until a correction."""
 
 from bisect import bisect_left
+from collections import Counter, defaultdict
 
+import numpy as np
 import polars as pl
 
 from jobs.intake.batch import Batch
 from jobs.intake.recorded import standing
-from ledger.fold.payments import summed
+from ledger.fold.payments import on_balance, summed
 from ledger.journal import facts
 from ledger.journal.facts import RANGE, REPAYMENTS
 from ledger.journal.journal import Journal
 from ledger.journal.members import id_of
 from ledger.journal.runs import Run, runs_of
 from ledger.money import decimal
-from ledger.replay.claims import claims_for_run, recorded_run
+from ledger.replay.claims import carried_forward, claims_for_run, recorded_run
 from ledger.replay.corrections import reaches_back
 from ledger.replay.debts import RETURNED
 from ledger.replay.dues import paying_basis
+from ledger.replay.holds import holds_after
 from ledger.replay.survivors import deceased_of
 from ledger.text import first_few
 from ledger.warnings import Code
@@ -25,31 +28,44 @@ PAY = (facts.SALARIES, facts.CREDITS)  # that of an open year changes no pension
 
 
 def warn_of_repayments(batch: Batch, after: Journal) -> None:
-    """A payee's latest rows are set against the debt of their time, on the corrected facts."""
+    """Of the payees for whom the entry leaves more repaid in vain than before."""
     if not after.segments(REPAYMENTS.name) or (payees := _payees_touched(after)).is_empty():
         return
-    runs = runs_of(after)
-    run_entries = [run.entry for run in runs]
     rows = standing(after, REPAYMENTS, payees).filter(pl.col("type") != RETURNED)
-    last_runs = [bisect_left(run_entries, entry) - 1 for entry in rows["entry"]]
-    rows = rows.with_columns(run=pl.Series(last_runs, dtype=pl.Int64))
-    latest = rows.filter(pl.col("run") == pl.max("run").over("key"), pl.col("run") >= 0)
-    beyond = []
-    for (run,), part in latest.partition_by("run", as_dict=True).items():
-        repaid = dict(part.group_by("key").agg(pl.sum("amount_cents")).rows())
-        now = _owed_to(after, runs[run], list(repaid))
-        before = _owed_to(batch.journal, runs[run], list(now)) if now else {}
-        for key, owed in now.items():
-            if (excess := min(owed, repaid[key])) > before.get(key, 0):
-                beyond.append((key, excess))
+    now = _excess(after, rows)
+    before = _excess(batch.journal, rows.filter(pl.col("key").is_in(list(now))))
+    beyond = sorted((key, cents) for key, cents in now.items() if cents > before.get(key, 0))
     if beyond:
-        named = (f"{id_of(after, key)} by {decimal(cents):,f}" for key, cents in sorted(beyond))
+        named = (f"{id_of(after, key)} by {decimal(cents):,f}" for key, cents in beyond)
         text = (
             f"Repayments and write-offs on record now exceed the debt that they were for: "
             f"{first_few(named, len(beyond))}. The next run pays the excess as arrears. That is "
             "right for money that was repaid; a write-off should first be corrected or withdrawn."
         )
         batch.caution(Code.REPAID_BEYOND_DEBT, text)
+
+
+def _excess(journal: Journal, repayments: pl.DataFrame) -> dict[int, int]:
+    """By payee, the cents of `repayments` that met no debt, on the facts of `journal`.
+
+    The rows recorded after each run are set against the debt of that time, the latest first.
+    """
+    runs = [None, *runs_of(journal)]  # an opening debt may be repaid before the first
+    run_entries = [run.entry for run in runs if run]
+    repaid_after: dict[int, Counter[int]] = defaultdict(Counter)  # by place in `runs`, and payee
+    excess: Counter[int] = Counter()
+    for key, entry, cents in repayments.select("key", "entry", "amount_cents").iter_rows():
+        repaid_after[bisect_left(run_entries, entry)][key] += cents
+        excess[key] += cents
+    later: Counter[int] = Counter()
+    for place, repaid in sorted(repaid_after.items(), reverse=True):
+        # Once the later rows account for all of an excess, earlier ones cannot lower it.
+        in_doubt = [key for key in repaid if excess[key] > later[key]]
+        owed = _owed_to(journal, runs[place], in_doubt) if in_doubt else {}
+        for key in in_doubt:
+            excess[key] = min(excess[key], max(owed.get(key, 0), later[key]))
+        later += repaid
+    return {key: cents for key, cents in excess.items() if cents}
 
 
 def _payees_touched(after: Journal) -> pl.Series:
@@ -63,14 +79,20 @@ def _payees_touched(after: Journal) -> pl.Series:
     return pl.concat([touched, standing(after, facts.SURVIVORS, touched)["survivor"]])
 
 
-def _owed_to(journal: Journal, run: Run, keys: list[int]) -> dict[int, int]:
-    """Those of `keys` who are owed money for the months through `run`, with the cents."""
+def _owed_to(journal: Journal, run: Run | None, keys: list[int]) -> dict[int, int]:
+    """The cents owed for the months through `run`, with all that was repaid since.
+
+    Dues that are held are left out, since they pay no debt.
+    """
     holders = {*keys, *(deceased for key in keys for deceased, _ in deceased_of(journal, key))}
     holders |= {spare for spare, merge in journal.identities.merges.items() if merge.key in keys}
-    basis, recorded = paying_basis(journal, run.month), recorded_run(journal, run)
-    claims = summed(
-        claims_for_run(basis, recorded, key_range).claims
-        for key_range in sorted({key // RANGE for key in holders})
-    )
-    balances = dict(zip(claims.keys.tolist(), claims.balance.tolist(), strict=True))
-    return {key: balances[key] for key in keys if balances.get(key, 0) > 0}
+    key_ranges = sorted({key // RANGE for key in holders})
+    if run is None:
+        parts = [carried_forward(journal, None, key_range) for key_range in key_ranges]
+    else:
+        basis, recorded = paying_basis(journal, run.month), recorded_run(journal, run)
+        parts = [claims_for_run(basis, recorded, key_range).claims for key_range in key_ranges]
+        holds = holds_after(basis, run, np.array(keys))
+        parts.append(on_balance(holds.keys, -holds.dues))
+    claims = summed(parts)
+    return dict(zip(claims.keys.tolist(), claims.balance.tolist(), strict=True))

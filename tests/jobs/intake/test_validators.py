@@ -1,6 +1,7 @@
 """Whatever asks for an entry, it cannot record what `import` would refuse."""
 
 import json
+import re
 
 import pytest
 
@@ -213,3 +214,40 @@ def test_a_correction_that_leaves_less_debt_than_was_written_off_warns(indebted)
     [warning] = warnings("2020-03-20")
     assert "03 by 700.00" in warning
     assert warnings("2020-04-20") == []  # April is owed, but no more was written off in vain
+
+
+def excess_said(office, kind, text, *flags):
+    said = office.call("import", kind, office.file("f.csv", text), *flags, *WHY, "--dry-run")
+    assert said.exit_code == 0, said.output
+    return re.findall(r"they were for: (.*?)\. The next", " ".join(said.output.split()))
+
+
+def test_the_excess_counts_what_was_written_off_after_each_run(indebted):
+    indebted.load("repayments", REPAID.format(700, "written-off"))
+    indebted.run("pay", "2020-04", "-o", indebted.folder / "april.csv")
+    indebted.load("repayments", "member_id,date,amount\n03,2020-04-10,600")
+    # Of the 2,000, a death in February leaves a debt of 1,000, and one in March none.
+    for died, excess in (("02-20", "300.00"), ("03-20", "1,300.00"), ("04-20", "1,300.00")):
+        death = f"member_id,date\n03,2020-{died}"
+        assert excess_said(indebted, "deaths", death, "--correct") == [f"03 by {excess}"]
+
+
+def test_a_debt_that_was_really_owed_is_no_part_of_the_excess(fund):
+    rights = "member_id,balance,pension,career_years,debt\nW,0,{},30,{}"
+    fund.load("opening", rights.format(1200, 500))
+    fund.load("repayments", "member_id,date,amount\nW,2020-01-05,500")
+    assert excess_said(fund, "opening", rights.format(1200, 200), "--correct") == ["W by 300.00"]
+    fund.run("pay", "2020-03", "-o", fund.folder / "march.csv")
+    fund.correct("opening", rights.format(600, 500))  # three months were overpaid by 50
+    fund.load("repayments", "member_id,date,amount\nW,2020-04-05,150")
+    assert excess_said(fund, "opening", rights.format(12000, 500), "--correct") == ["W by 150.00"]
+
+
+def test_dues_that_are_held_hide_no_excess(fund):
+    rights = "member_id,balance,pension,career_years,debt\nW,0,12000,30,{}"
+    fund.load("opening", rights.format(500))
+    fund.load("holds", "member_id,from\nW,2020-01")
+    fund.run("pay", "2020-01", "-o", fund.folder / "january.csv")
+    fund.load("repayments", "member_id,date,amount\nW,2020-02-05,400")
+    assert excess_said(fund, "opening", rights.format(450), "--correct") == []
+    assert excess_said(fund, "opening", rights.format(100), "--correct") == ["W by 300.00"]
