@@ -77,10 +77,16 @@ _EFFECTS = (
     ),
 )
 EFFECTS = {name: effect for names, effect in _EFFECTS for name in names.split()}
+# Where the effect above would be untrue of a setting that is taken out.
+REMOVALS = {
+    "collection": "keeps no account for any employer: every contribution counts as paid",
+    "survivor_rate": "no death gives a survivor's pension",
+    "minimum": "no top-up is due from the year's start",
+}
 
 
 def differences(old: Law, new: Law, *, at_the_start: bool) -> pl.DataFrame:
-    def effect(setting: str, before: str | None, after: str | None) -> str:
+    def effect(scheme: str | None, setting: str, after: str | None) -> str:
         if not setting:
             return (
                 "a new scheme, whose opening levels describe the eve of that year"
@@ -89,11 +95,17 @@ def differences(old: Law, new: Law, *, at_the_start: bool) -> pl.DataFrame:
             )
         if setting in OPENING_LEVELS and not at_the_start:
             return "the level that the new rule starts from" if after else "no longer needed"
+        name = setting.partition(".")[0]
+        if (
+            name in REMOVALS
+            and getattr(new.schemes[scheme] if scheme else new.header, name) is None
+        ):
+            return REMOVALS[name]
         from_start = "holds from the start, as if the ledger had been opened with it"
-        return EFFECTS.get(setting.partition(".")[0], from_start)
+        return EFFECTS.get(name, from_start)
 
     rows = [
-        (scheme, setting or "(the scheme)", *sides, effect(setting, *sides))
-        for scheme, setting, *sides in changed_settings(old, new)
+        (scheme, setting or "(the scheme)", before, after, effect(scheme, setting, after))
+        for scheme, setting, before, after in changed_settings(old, new)
     ]
     return pl.DataFrame(rows, dict.fromkeys(COLUMNS, pl.String), orient="row")

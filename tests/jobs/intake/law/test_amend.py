@@ -223,3 +223,23 @@ def test_a_year_far_ahead_is_taken_for_a_slip(tmp_path):
     asked = "amend", file, "--reason", "a law", "--dry-run", "--from"
     assert "over 100 years" in office.refused(*asked, 2205)
     assert "2052 is 32 years past the open year" in office.call(*asked, 2052).stderr
+
+
+@pytest.mark.parametrize(
+    ("with_it", "added", "removed"),
+    [
+        ("collection = { due_days = 15 }\n" + SCHEME, "keeps an account", "keeps no account"),
+        (SCHEME + "survivor_rate = 0.5", "sets survivors' pensions", "no death gives"),
+        (
+            SCHEME + "minimum = { qualifying_years = 10, full_years = 40 }",
+            "needs its `minimum_pension`",
+            "no top-up is due",
+        ),
+    ],
+)
+def test_taking_a_rule_out_is_not_described_as_bringing_it_in(tmp_path, with_it, added, removed):
+    office = Office(tmp_path).init(SCHEME)
+    for law, true, untrue in ((with_it, added, removed), (SCHEME, removed, added)):
+        said = " ".join(office.amend(law, 2020).split())
+        assert true in said
+        assert untrue not in said
