@@ -4,17 +4,15 @@ import polars as pl
 
 from jobs.intake.batch import Batch, Files
 from jobs.intake.checks.reruns import check_rerun
-from jobs.intake.entry import EntryResult, append_batch
+from jobs.intake.entry import Plan
 from jobs.intake.keys import with_keys
 from jobs.intake.kinds.members import BORN, import_members
 from jobs.intake.kinds.salaries import SALARIES
 from jobs.intake.recorded import dates_of
 from jobs.reading import Column
-from jobs.runtime.gate import Request
 from ledger.journal import facts
 from ledger.journal.journal import Journal
 from ledger.store import details
-from ledger.store.store import Store
 from ledger.warnings import Code
 
 PERSONAL = (
@@ -23,7 +21,7 @@ PERSONAL = (
 )
 
 
-def enrol_newcomers(store: Store, request: Request, files: Files) -> EntryResult:
+def enrolment_plan(files: Files) -> Plan:
     """`files` are payrolls, read with the `PERSONAL` columns too. No recorded member changes."""
 
     def prepare(journal: Journal) -> Batch:
@@ -49,4 +47,4 @@ def enrol_newcomers(store: Store, request: Request, files: Files) -> EntryResult
             check_rerun(batch, "members")
         return batch
 
-    return append_batch(store, request, "import members", prepare, refused="Nothing was imported.")
+    return Plan("import members", prepare, refused="Nothing was imported.")

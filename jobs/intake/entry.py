@@ -80,24 +80,34 @@ class CheckedBatch(Proposal):
     batch: Batch
     effects: pl.DataFrame
 
+    def follows(self, journal: Journal) -> bool:
+        """Whether it is an entry that can be appended to `journal` as it is."""
+        planned_on = self.batch.journal
+        return self.after is not planned_on and planned_on.head.hash == journal.head.hash
 
-def checked_batch(
-    journal: Journal,
-    request: Request,
-    action: str,
-    prepare: Callable[[Journal], Batch],
-    rejects: str | Path | None = None,
-    refused: str = "Nothing was changed.",
-) -> CheckedBatch:
+
+@dataclass
+class Plan:
+    """An entry to make, from whichever journal it will follow."""
+
+    action: str
+    prepare: Callable[[Journal], Batch]
+    rejects: str | Path | None = None  # the file for the bad rows
+    refused: str = "Nothing was changed."
+    # Kept, so that what a dry run has checked is recorded without being worked out again.
+    last: CheckedBatch | None = field(default=None, init=False)
+
+
+def checked_batch(journal: Journal, request: Request, plan: Plan) -> CheckedBatch:
     """Every change of the facts or the law comes this way, and so passes the same validators."""
-    batch, after = prepare(journal), journal
+    batch, after = plan.prepare(journal), journal
     add_survivors(batch)
     if batch.is_sound and not batch.problems and (batch.events or batch.segments):
-        draft = request.draft(action, batch.events, batch.segments, batch.sources)
+        draft = request.draft(plan.action, batch.events, batch.segments, batch.sources)
         after = with_restatements(journal, draft, tracked)
         for validate in VALIDATORS:
             validate(batch, after)
-    _refuse_faults(batch, rejects, refused)
+    _refuse_faults(batch, plan.rejects, plan.refused)
     cautions = [caution for reading in batch.readings for caution in _cautions(reading)]
     return CheckedBatch(
         after,
@@ -108,18 +118,13 @@ def checked_batch(
     )
 
 
-def append_batch(
-    store: Store,
-    request: Request,
-    action: str,
-    prepare: Callable[[Journal], Batch],
-    rejects: str | Path | None = None,
-    refused: str = "Nothing was changed.",
-) -> EntryResult:
-    def plan(journal: Journal) -> CheckedBatch:
-        return checked_batch(journal, request, action, prepare, rejects, refused)
+def append_batch(store: Store, request: Request, plan: Plan) -> EntryResult:
+    def proposal(journal: Journal) -> CheckedBatch:
+        if plan.last is None or not plan.last.follows(journal):
+            plan.last = checked_batch(journal, request, plan)
+        return plan.last
 
-    checked, outcome = pass_gate(store, request, plan)
+    checked, outcome = pass_gate(store, request, proposal)
     batch, totals = checked.batch, control_totals(checked.batch)
     return EntryResult(
         **vars(outcome),

@@ -10,10 +10,10 @@ from typing import Any, Literal
 
 from jobs.intake.batch import Files
 from jobs.intake.control_totals import Totals, totals_summary
-from jobs.intake.enrolment import PERSONAL, enrol_newcomers
-from jobs.intake.entry import EntryResult
+from jobs.intake.enrolment import PERSONAL, enrolment_plan
+from jobs.intake.entry import EntryResult, append_batch
 from jobs.intake.kinds import FACT_KINDS, KINDS
-from jobs.intake.run import Import, run_import
+from jobs.intake.run import Import, import_plan, run_import
 from jobs.reading import ReadOptions
 from jobs.runtime.gate import Outcome, Request, summary_of
 from jobs.runtime.progress import tracked
@@ -117,14 +117,15 @@ def _import_file(
     if not enrol:
         return [run_import(store, request, asked)]
     files, trial = Files(asked.paths, asked.options, PERSONAL), replace(request, dry_run=True)
-    enrolment = enrol_newcomers(store, trial, files)
-    if not enrolment.added:
-        return [enrolment, run_import(store, request, asked, files)]
+    enrolment, payroll = enrolment_plan(files), import_plan(request, asked, files)
+    enrolled = append_batch(store, trial, enrolment)
+    if not enrolled.added:
+        return [enrolled, append_batch(store, request, payroll)]
     # Both are tried first, so that a payroll that is refused enrols nobody.
-    payroll = run_import(store, replace(trial, dry_run_on=enrolment.journal_after), asked, files)
+    paid = append_batch(store, replace(trial, dry_run_on=enrolled.journal_after), payroll)
     if request.dry_run:
-        return [enrolment, payroll]
-    return [enrol_newcomers(store, request, files), run_import(store, request, asked, files)]
+        return [enrolled, paid]
+    return [append_batch(store, request, plan) for plan in (enrolment, payroll)]
 
 
 def _result_of(name: str, kind: str, steps: list[EntryResult]) -> FileResult:

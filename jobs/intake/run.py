@@ -9,7 +9,7 @@ from jobs.intake.batch import Batch, Files
 from jobs.intake.changes import import_facts
 from jobs.intake.checks.reruns import check_rerun
 from jobs.intake.control_totals import check_totals
-from jobs.intake.entry import EntryResult, append_batch
+from jobs.intake.entry import EntryResult, Plan, append_batch
 from jobs.intake.kinds import FACT_KINDS, KINDS, TABLE_KINDS
 from jobs.intake.kinds.members import import_members
 from jobs.intake.kinds.parameters import import_parameters
@@ -38,9 +38,11 @@ class Import:
     add_up: bool = False
 
 
-def run_import(
-    store: Store, request: Request, asked: Import, read: Files | None = None
-) -> EntryResult:
+def run_import(store: Store, request: Request, asked: Import) -> EntryResult:
+    return append_batch(store, request, import_plan(request, asked))
+
+
+def import_plan(request: Request, asked: Import, read: Files | None = None) -> Plan:
     """`read` are the same files, if an earlier step has read them."""
     _check_flags(asked)
     if asked.correct or asked.withdraw:
@@ -67,8 +69,7 @@ def run_import(
 
     flags = {"withdraw": asked.withdraw, "replace": asked.replace, "correct": asked.correct}
     verb = next((name for name, given in flags.items() if given), "import")
-    action = f"{verb} {asked.kind}"
-    return append_batch(store, request, action, prepare, asked.rejects, "Nothing was imported.")
+    return Plan(f"{verb} {asked.kind}", prepare, asked.rejects, "Nothing was imported.")
 
 
 def _check_flags(asked: Import) -> None:

@@ -5,7 +5,7 @@ from unicodedata import normalize
 import polars as pl
 
 from jobs.intake.batch import Batch
-from jobs.intake.entry import EntryResult, append_batch
+from jobs.intake.entry import EntryResult, Plan, append_batch
 from jobs.intake.recorded import standing
 from jobs.runtime.gate import Request
 from jobs.views.employers import name_in_use
@@ -37,7 +37,7 @@ def merge_employers(store: Store, spare: str, kept: str, request: Request) -> En
         _warn_of_twins(batch, spare, kept)
         return batch
 
-    return append_batch(store, request, "merge-employers", prepare)
+    return append_batch(store, request, Plan("merge-employers", prepare))
 
 
 def _warn_of_twins(batch: Batch, spare: str, kept: str) -> None:

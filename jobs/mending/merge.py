@@ -7,7 +7,7 @@ import polars as pl
 from jobs.intake.batch import Batch
 from jobs.intake.changes import record, unfiled
 from jobs.intake.declaration import Change, FactKind
-from jobs.intake.entry import EntryResult, append_batch
+from jobs.intake.entry import EntryResult, Plan, append_batch
 from jobs.intake.kinds import FACT_KINDS
 from jobs.intake.listing import differences
 from jobs.intake.recorded import details_of, standing_about
@@ -47,7 +47,7 @@ def rename(store: Store, old_id: str, new_id: str, request: Request) -> EntryRes
         batch.add_today(events.MemberRenamed(key=key, old_id=old_id, new_id=new_id))
         return batch
 
-    return append_batch(store, request, "rename", prepare)
+    return append_batch(store, request, Plan("rename", prepare))
 
 
 def merge(store: Store, spare_id: str, kept_id: str, request: Request) -> EntryResult:
@@ -71,7 +71,7 @@ def merge(store: Store, spare_id: str, kept_id: str, request: Request) -> EntryR
         batch.add_today(events.MembersMerged(spare_key=spare, spare_id=spare_id, kept_key=kept))
         return batch
 
-    return append_batch(store, request, "merge", prepare)
+    return append_batch(store, request, Plan("merge", prepare))
 
 
 def _has_become(journal: Journal, old_id: str, new_id: str) -> bool:

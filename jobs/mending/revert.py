@@ -7,7 +7,7 @@ import polars as pl
 from jobs.intake.batch import Batch
 from jobs.intake.changes import record, unfiled
 from jobs.intake.declaration import Change, FactKind, Table
-from jobs.intake.entry import EntryResult, append_batch
+from jobs.intake.entry import EntryResult, Plan, append_batch
 from jobs.intake.kinds import FACT_KINDS, TABLE_KINDS
 from jobs.intake.kinds.parameters import give, value_fault
 from jobs.intake.recorded import details_of, signed_rows, standing, standing_about
@@ -62,7 +62,7 @@ def revert(store: Store, number: int, request: Request) -> EntryResult:
         batch.add_today(events.EntryReverted(entry=number, unenrolled=keys))
         return batch
 
-    return append_batch(store, request, f"revert {number}", prepare)
+    return append_batch(store, request, Plan(f"revert {number}", prepare))
 
 
 def _in_the_way(number: int, later: list[Entry]) -> Refusal:

@@ -3,7 +3,7 @@
 from jobs.intake.batch import Batch
 from jobs.intake.changes import record, unfiled
 from jobs.intake.declaration import Change
-from jobs.intake.entry import EntryResult, append_batch
+from jobs.intake.entry import EntryResult, Plan, append_batch
 from jobs.intake.kinds import FACT_KINDS
 from jobs.intake.recorded import standing_about
 from jobs.runtime.gate import Request
@@ -26,4 +26,4 @@ def withdraw_strays(store: Store, request: Request) -> EntryResult:
                 record(batch, kind, Change(asked, strays, asked.clear(), strays))
         return batch
 
-    return append_batch(store, request, "withdraw strays", prepare)
+    return append_batch(store, request, Plan("withdraw strays", prepare))

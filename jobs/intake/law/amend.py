@@ -10,7 +10,7 @@ import polars as pl
 
 from jobs.audit.signatures.consent import consent_lacking, give_consent, require_consent
 from jobs.intake.batch import Batch
-from jobs.intake.entry import append_batch
+from jobs.intake.entry import Plan, append_batch
 from jobs.intake.law.differences import differences
 from jobs.intake.law.fitting import fit_the_record
 from jobs.intake.law.limits import forbidden
@@ -68,9 +68,9 @@ def amend(
         # Tried first, so that no consent is recorded to an amendment that would then be refused.
         allow = (*request.allow, Code.CONSENT_LACKING)
         trial = replace(request, dry_run=True, allow=allow)
-        append_batch(store, trial, action, partial(prepare, consented=False))
+        append_batch(store, trial, Plan(action, partial(prepare, consented=False)))
         give_consent(open_journal(store), drafts[-1].change, keys, request)
-    done = append_batch(store, request, action, prepare)
+    done = append_batch(store, request, Plan(action, prepare))
     return Amended(
         drafts[-1].year,
         drafts[-1].differences,

@@ -11,7 +11,7 @@ import polars as pl
 from jobs.close.close import closed_in_memory
 from jobs.close.warnings import close_warnings
 from jobs.intake.batch import Batch, Files
-from jobs.intake.entry import checked_batch
+from jobs.intake.entry import Plan, checked_batch
 from jobs.intake.kinds.parameters import import_parameters
 from jobs.intake.law.amend import amendment
 from jobs.intake.law.scheme_file import SchemeFile, read_scheme_file
@@ -114,7 +114,7 @@ def _with_file(
         prepare = partial(_amended, file=file, year=year)
     else:
         prepare = partial(_given, path=path)
-    checked = checked_batch(journal, request, "try", prepare)
+    checked = checked_batch(journal, request, Plan("try", prepare))
     if _inputs(checked.after) == _inputs(journal):
         year_label = journal.calendar.label(journal.open_year)
         notes.append(f"{name} changes no value or setting of {year_label}. Check its content.")

@@ -6,6 +6,7 @@ from decimal import Decimal
 import pytest
 
 from jobs import Ledger
+from jobs.intake import entry
 from ledger.errors import Refusal
 from tests import small
 from tests.support import Office
@@ -95,6 +96,26 @@ def test_newcomers_are_enrolled_only_with_a_payroll_that_is_accepted(fund):
     members = {row["member_id"]: row["name"] for row in fund.rows("facts", "members")}
     assert (members["N1"], members["01"], len(members)) == ("Nia Madeup", "Zoé Exemple", 4)
     assert run(fund, "--enrol")[1]["entry"] is None
+    fund.run("verify")
+
+
+@pytest.mark.parametrize("overtaken", [False, True])
+def test_an_enrolment_is_checked_again_only_if_another_entry_came_first(
+    fund, monkeypatch, overtaken
+):
+    drop(fund, "salaries/a.csv", BORN + "N1,1999-01-01,,2020,1,Acme,3000")
+    checked = []
+
+    def validator(_, after):
+        checked.append(after.head.action)
+        if overtaken and checked == ["import members", "import salaries"]:
+            fund.load("members", "member_id,birth_date\nX,1990-01-01")  # takes the key of N1
+
+    monkeypatch.setattr(entry, "VALIDATORS", [validator])
+    with Ledger(fund.db) as ledger:
+        ledger.import_folder(fund.folder / "inbox", enrol=True)
+    assert checked.count("import salaries") == (2 if overtaken else 1)
+    assert [row["member_id"] for row in fund.rows("facts", "salaries")] == ["N1"]
     fund.run("verify")
 
 
