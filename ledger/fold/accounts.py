@@ -2,7 +2,7 @@
 
 import hashlib
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
@@ -14,6 +14,7 @@ from ledger.schemes.base import ExtraColumns, Scheme
 Schemes = Mapping[str, Scheme]
 Columns = Mapping[str, NDArray[Any]]
 STATUSES = ("active", "partial", "retired", "deceased")
+ALWAYS_HELD = {"opened": np.bool_, "share": np.int32, "balance": np.int64, "pension": np.int64}
 WHERE_USED = ("survivor_base", "commuted", "commuted_whole")  # the columns that a rule brings
 EMPTY_DIGEST = hashlib.sha256().hexdigest()
 
@@ -32,6 +33,13 @@ class Holdings:
     # since; and whether that was all of a small pension.
     commuted: Ints | None = None
     commuted_whole: Flags | None = None
+
+    def with_rows(self, slots: Ints | slice, **columns: Any) -> "Holdings":
+        """With those values in `slots` of each column that is named."""
+        copies = {name: getattr(self, name).copy() for name in columns}
+        for name, values in columns.items():
+            copies[name][slots] = values
+        return replace(self, **copies)
 
 
 @dataclass(frozen=True)
@@ -55,14 +63,9 @@ class Accounts:
         """Every array by its stored name, in the order of `layout`."""
         columns: dict[str, NDArray[Any]] = {"career": self.career, "dead": self.dead}
         for name, held in self.schemes.items():
-            columns[f"{name}.opened"] = held.opened
-            columns[f"{name}.share"] = held.share
-            columns[f"{name}.balance"] = held.balance
-            columns[f"{name}.pension"] = held.pension
-            columns |= {f"{name}.{key}": values for key, values in held.memory.items()}
-            for column in WHERE_USED:
-                if (values := getattr(held, column)) is not None:
-                    columns[f"{name}.{column}"] = values
+            own = {column: getattr(held, column) for column in ALWAYS_HELD} | dict(held.memory)
+            own |= {column: getattr(held, column) for column in WHERE_USED}
+            columns |= {f"{name}.{key}": array for key, array in own.items() if array is not None}
         return columns
 
     def extent(self) -> int:
@@ -84,10 +87,8 @@ def layout(schemes: Schemes) -> dict[str, type[np.generic]]:
     """The stored columns and their types. The seal depends on both, and on their order."""
     types: dict[str, type[np.generic]] = {"career": np.int32, "dead": np.bool_}
     for name, scheme in schemes.items():
-        types[f"{name}.opened"] = np.bool_
-        types[f"{name}.share"] = np.int32
-        for column in ("balance", "pension", *scheme.memory_columns):
-            types[f"{name}.{column}"] = np.int64
+        own = ALWAYS_HELD | dict.fromkeys(scheme.memory_columns, np.int64)
+        types |= {f"{name}.{column}": kind for column, kind in own.items()}
         if scheme.survivor_rate is not None:
             types[f"{name}.survivor_base"] = np.int64
         if scheme.commutation:
@@ -143,15 +144,9 @@ def _memories(accounts: Accounts) -> Mapping[str, Iterable[str]]:
 
 
 def _assemble(memories: Mapping[str, Iterable[str]], columns: Columns) -> Accounts:
-    holdings = {
-        name: Holdings(
-            opened=columns[f"{name}.opened"],
-            share=columns[f"{name}.share"],
-            balance=columns[f"{name}.balance"],
-            pension=columns[f"{name}.pension"],
-            memory={key: columns[f"{name}.{key}"] for key in keys},
-            **{column: columns.get(f"{name}.{column}") for column in WHERE_USED},
-        )
-        for name, keys in memories.items()
-    }
+    holdings = {}
+    for name, keys in memories.items():
+        own: dict[str, Any] = {key: columns[f"{name}.{key}"] for key in ALWAYS_HELD}
+        own |= {key: columns.get(f"{name}.{key}") for key in WHERE_USED}
+        holdings[name] = Holdings(**own, memory={key: columns[f"{name}.{key}"] for key in keys})
     return Accounts(columns["career"], columns["dead"], holdings)

@@ -7,7 +7,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ledger.calendar import Calendar
 from ledger.fold import settlement
 from ledger.fold.accounts import Accounts, Holdings
 from ledger.fold.commutation import Commuted, commute_later_awards
@@ -16,7 +15,7 @@ from ledger.fold.credits import Credited, credited, with_credits
 from ledger.fold.inheritance import Bequest, gains
 from ledger.fold.inputs import Earnings, ordinary_retirements
 from ledger.fold.life_events import InYear, cleared
-from ledger.fold.pensions import Change, Pensions
+from ledger.fold.pensions import Changes, Pensions
 from ledger.fold.postings import KINDS
 from ledger.fold.postings.declaration import Batch, Year
 from ledger.fold.rises import RaisedAgain, raise_again
@@ -54,13 +53,12 @@ class SchemeClose:
 
     def account(self, slot: int) -> AccountYear:
         """Its pay and credit include credited periods."""
-        return account_year(self.before_close, self.accrual, slot, self.pay.salary[slot])
+        return account_year(self.before_close, self.accrual, slot)
 
     def on_salaries_alone(self, slot: int) -> AccountYear:
         if credited := self.credited:
             for row in np.flatnonzero(credited.slots == slot):
-                salary = self.pay.salary[slot] - credited.pay[row]
-                return account_year(credited.without, credited.accrual_without, row, salary)
+                return account_year(credited.without, credited.accrual_without, row)
         return self.account(slot)
 
 
@@ -124,14 +122,12 @@ def close(
 
 
 def _applied(scheme: Scheme, held: Holdings, batch: Batch) -> Holdings:
-    slots, memory = np.arange(len(held.balance))[batch.slots], held.memory
-    balance, pension = held.balance.copy(), held.pension.copy()
-    pension[slots] += batch.changes.get("pension", 0)
+    slots = np.arange(len(held.balance))[batch.slots]
     if (change := batch.changes.get("balance")) is not None:
-        balance[slots] += change
-        nothing = np.zeros_like(change)
-        memory = scheme.memory_after_transfer(memory, slots, change, nothing, nothing > 0)
-    return replace(held, balance=bounded(balance), pension=bounded(pension), memory=memory)
+        held = replace(held, memory=scheme.memory_after_conversion(held.memory, slots, -change))
+    balance = bounded(held.balance[slots] + batch.changes.get("balance", 0))
+    pension = bounded(held.pension[slots] + batch.changes.get("pension", 0))
+    return held.with_rows(slots, balance=balance, pension=pension)
 
 
 def _inputs(
@@ -182,14 +178,24 @@ def _post(
     held = replace(held, opened=opened, balance=bounded(balance), memory=accrual.memory)
 
     calendar, then, dead = in_year.calendar, in_year.terms, in_year.after.dead
-    awards, repriced, last_credits, new_rights = _Awards(scheme, calendar), [], [], None
+    settled, commutations = Changes(calendar), list[Commuted]()
+
+    def settle(held: Holdings, done: Liquidations, amounts: Ints) -> Holdings:
+        """`held` already has `amounts`. Those who commuted their whole pension give them up."""
+        settled.add(done.slots, done.month, amounts)
+        held, batches = commute_later_awards(scheme, held, done.slots, done.month, amounts)
+        for commuted in batches:
+            settled.give_up(commuted.slots, commuted.month, commuted.pension)
+        commutations.extend(batches)
+        return held
+
+    repriced, last_credits, new_rights = [], [], None
     for done in year.liquidations if scheme.final_year == "settled" else ():
         batch = settlement.repriced(
             scheme, calendar, done, pay.fraction, dead, then[name], held.pension
         )
-        held = replace(held, pension=held.pension.copy())
-        held.pension[batch.done.slots] += batch.difference
-        held = awards.settle(held, batch.done, batch.difference)
+        held = held.with_rows(batch.done.slots, pension=batch.in_payment + batch.difference)
+        held = settle(held, batch.done, batch.difference)
         repriced.append(batch)
     indexed = held.pension
     held, indexation = _indexed(held, rise)
@@ -198,10 +204,10 @@ def _post(
         done = settlement.last_credit(
             scheme, batch, pay.fraction, accrual.credit, held.balance, priced
         )
-        held = awards.settle(posted(scheme, held, done), done, done.awarded)
+        held = settle(posted(scheme, held, done), done, done.awarded)
         last_credits.append(done)
-    pensions = year.pensions.plus(*awards.settled)
-    raised_again = raise_again(year.rises, awards.settled, held.pension, calendar)
+    pensions = year.pensions.plus(*settled.own)
+    raised_again = raise_again(year.rises, settled.own, held.pension, calendar)
     for again in raised_again:
         held = replace(held, pension=bounded(held.pension + again.more))
         pensions = pensions.plus(again.first.change(calendar, again.more))
@@ -210,7 +216,7 @@ def _post(
         late = ordinary_retirements(slots, next_year)
         held, new_rights = liquidate(scheme, in_year.members, career[slots], held, late, terms)
         held, commuted = commute_later_awards(scheme, held, slots, next_year, new_rights.awarded)
-        awards.commutations += commuted
+        commutations += commuted
     closed = SchemeClose(
         terms=terms,
         bequests=bequests,
@@ -224,33 +230,11 @@ def _post(
         last_credits=last_credits,
         raised_again=raised_again,
         new_rights=new_rights,
-        commutations=awards.commutations,
+        commutations=commutations,
         pensions=pensions,
-        commuted=year.commuted and year.commuted.plus(*awards.commuted),
+        commuted=year.commuted and year.commuted.plus(*settled.given_up),
     )
     return closed, held
-
-
-@dataclass
-class _Awards:
-    """What a close adds to the year's pensions, each from its own month."""
-
-    scheme: Scheme
-    calendar: Calendar
-    settled: list[Change] = field(default_factory=list)
-    commuted: list[Change] = field(default_factory=list)
-    commutations: list[Commuted] = field(default_factory=list)
-
-    def settle(self, held: Holdings, done: Liquidations, amounts: Ints) -> Holdings:
-        """`held` already has `amounts`. Those who commuted their whole pension give them up."""
-        month_in_year = self.calendar.month_in_year
-        self.settled.append(Change(done.slots, month_in_year(done.month), amounts))
-        held, commuted = commute_later_awards(self.scheme, held, done.slots, done.month, amounts)
-        for batch in commuted:
-            self.settled.append(Change(batch.slots, month_in_year(batch.month), -batch.pension))
-            self.commuted.append(Change(batch.slots, month_in_year(batch.month), batch.pension))
-        self.commutations += commuted
-        return held
 
 
 def _indexed(held: Holdings, rate: Decimal) -> tuple[Holdings, Ints]:

@@ -1,6 +1,5 @@
 """Commutation: a yearly pension given up for a lump sum."""
 
-from dataclasses import replace
 from fractions import Fraction
 from typing import NamedTuple
 
@@ -43,7 +42,7 @@ def commute(
     scheme: Scheme, held: Holdings, done: Liquidations, asked: Ints, values: Values
 ) -> tuple[Holdings, Commuted]:
     """Just after the retirements `done`, for those that ask for it."""
-    assert scheme.commutation and held.commuted_whole is not None
+    assert scheme.commutation
     slots, whole = done.slots, asked == COMMUTE_ALL
     most, _ = mul_divmod(done.awarded, *Fraction(scheme.commutation.limit).as_integer_ratio())
     out_of = np.where(whole, held.pension[slots], done.awarded)
@@ -51,9 +50,8 @@ def commute(
     pension = np.select([whole, asked == COMMUTE_MOST], [out_of, most], np.minimum(asked, most))
     lump_sum = times(pension, scheme.commutation.factor)
     commuted = Commuted(slots, done.month, asked, out_of, limit, pension, lump_sum)
-    commuted, commuted_whole = take_rows(commuted, asked != 0), held.commuted_whole.copy()
-    commuted_whole[slots[whole]] = True
-    return _given_up(replace(held, commuted_whole=commuted_whole), commuted), commuted
+    commuted = take_rows(commuted, asked != 0)
+    return _given_up(held.with_rows(slots[whole], commuted_whole=True), commuted), commuted
 
 
 def commute_later_awards(
@@ -71,7 +69,6 @@ def commute_later_awards(
 
 def _given_up(held: Holdings, commuted: Commuted) -> Holdings:
     assert held.commuted is not None
-    pension, so_far = held.pension.copy(), held.commuted.copy()
-    pension[commuted.slots] -= commuted.pension
-    so_far[commuted.slots] += commuted.pension
-    return replace(held, pension=pension, commuted=bounded(so_far))
+    slots, pension = commuted.slots, commuted.pension
+    so_far = bounded(held.commuted[slots] + pension)
+    return held.with_rows(slots, pension=held.pension[slots] - pension, commuted=so_far)

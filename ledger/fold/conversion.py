@@ -56,18 +56,15 @@ def liquidate(
     )
     after = posted(scheme, held, done)
     if not held.opened[slots].all():
-        after = replace(after, opened=held.opened.copy())
-        after.opened[slots] = True
+        after = after.with_rows(slots, opened=True)
     if (share > before).any():
-        after = replace(after, share=held.share.copy())
-        after.share[slots] = np.maximum(share, before)
+        after = after.with_rows(slots, share=np.maximum(share, before))
     return after, done
 
 
 def posted(scheme: Scheme, held: Holdings, done: Liquidations) -> Holdings:
     """With what was converted off the balances, and what was awarded on the pensions."""
-    balance, pension = held.balance.copy(), held.pension.copy()
-    balance[done.slots] -= done.converted
-    pension[done.slots] += bounded(done.awarded)
+    balance = held.balance[done.slots] - done.converted
+    pension = held.pension[done.slots] + bounded(done.awarded)
     memory = scheme.memory_after_conversion(held.memory, done.slots, done.converted)
-    return replace(held, balance=balance, pension=pension, memory=memory)
+    return replace(held.with_rows(done.slots, balance=balance, pension=pension), memory=memory)

@@ -52,6 +52,7 @@ def credited(
         counted=scheme.counted(salary, fraction, values),
         fraction=fraction,
         inheritance=None if inputs.inheritance is None else inputs.inheritance[slots],
+        pay=salary,
     )
     alone = scheme.accrue(without, values)
     base = scheme.base_of_counted(inputs.counted[slots], inputs.fraction[slots], values)

@@ -27,7 +27,7 @@ from ledger.fold.inputs import (
     ranks,
     take_rows,
 )
-from ledger.fold.pensions import Change, Pensions, instalments
+from ledger.fold.pensions import Change, Changes, Pensions, instalments
 from ledger.fold.rises import Raised, apply_rise
 from ledger.fold.survivors import SurvivorPensions, survivor_pensions
 from ledger.fold.transfers import Careers, Moved, transfer
@@ -133,7 +133,9 @@ def apply_life_events(
     for name, scheme in schemes.items():
         planned, starts = facts.retirements[name], facts.starts.get(name)
         events = moves.get(name, NO_TRANSFERS), take_rows(planned, reached(*planned[:2])), deaths
-        lives = _Lives(scheme, members, careers, partial(terms.__getitem__, name))
+        lives = _Lives(
+            scheme, members, careers, partial(terms.__getitem__, name), Changes(calendar)
+        )
         held, since = accounts.schemes[name], 0
         rises = [rise for rise in scheme.rises if rise.month <= horizon]
         point_value = terms[name].values["point_value"] if last_point_value(rises) else None
@@ -155,11 +157,11 @@ def apply_life_events(
             transfers=lives.transfers,
             liquidations=lives.liquidations,
             endings=lives.all_endings(),
-            pensions=Pensions(accounts.schemes[name].pension, lives.changes, paid_in),
+            pensions=Pensions(accounts.schemes[name].pension, lives.changes.own, paid_in),
             survivors=survivors,
             rises=lives.rises,
             commutations=lives.commutations,
-            commuted=None if given_up is None else Pensions(given_up, lives.commuted),
+            commuted=None if given_up is None else Pensions(given_up, lives.changes.given_up),
         )
     after = Accounts(careers.closing, dead, holdings)
     return InYear(facts.year, schemes, terms, members, accounts, years, after)
@@ -173,59 +175,48 @@ class _Lives:
     members: Members
     careers: Careers
     terms: Callable[[], Terms]
+    changes: Changes
     transfers: list[Moved] = field(default_factory=list)
     liquidations: list[Liquidations] = field(default_factory=list)
     endings: list[Endings] = field(default_factory=list)
     rises: list[Raised] = field(default_factory=list)
     commutations: list[Commuted] = field(default_factory=list)
-    changes: list[Change] = field(default_factory=list)  # of the pensions
-    commuted: list[Change] = field(default_factory=list)  # of what was given up
 
     def raise_pensions(self, held: Holdings, rise: Rise, starts: Ints | None) -> Holdings:
-        given_up = held.commuted
+        given_up, calendar = held.commuted, self.members.calendar
         held, raised = apply_rise(held, rise, starts)
         if held.commuted is not None and given_up is not None:
-            self.commuted.append(raised.change(self.members.calendar, held.commuted - given_up))
+            self.changes.given_up.append(raised.change(calendar, held.commuted - given_up))
         self.rises.append(raised)
-        self.changes.append(raised.change(self.members.calendar, raised.added))
+        self.changes.own.append(raised.change(calendar, raised.added))
         return held
 
     def apply(
         self, held: Holdings, transfers: Transfers, retirements: Retirements, deaths: Deaths
     ) -> Holdings:
         scheme, members = self.scheme, self.members
-        month_in_year = members.calendar.month_in_year
         for batch in _in_turn(transfers, retirements):
             if isinstance(batch, Transfers):
                 held, moved = transfer(scheme, held, batch)
                 self.transfers.append(moved)
-                self.changes.append(Change(batch.slots, month_in_year(batch.month), moved.pension))
+                self.changes.add(batch.slots, batch.month, moved.pension)
             else:
-                career = self.careers.on(batch.slots, batch.month)
-                held, done = liquidate(scheme, members, career, held, batch, self._terms_now())
+                career, terms = self.careers.on(batch.slots, batch.month), self._terms_now()
+                held, done = liquidate(scheme, members, career, held, batch, terms)
                 self.liquidations.append(done)
-                self.changes.append(Change(done.slots, month_in_year(done.month), done.awarded))
+                self.changes.add(done.slots, done.month, done.awarded)
                 if batch.commuted.any():
-                    held = self._commute(held, done, batch.commuted)
+                    held, commuted = commute(scheme, held, done, batch.commuted, terms.values)
+                    self.commutations.append(commuted)
+                    self.changes.give_up(commuted.slots, commuted.month, commuted.pension)
         ended = Endings(*deaths, held.balance[deaths.slots], held.pension[deaths.slots])
         self.endings.append(ended)
-        month_after = month_in_year(month_numbers(deaths.day)) + 1
-        self.changes.append(Change(deaths.slots, month_after, -ended.pension))
+        month_after = members.calendar.month_in_year(month_numbers(deaths.day)) + 1
+        self.changes.own.append(Change(deaths.slots, month_after, -ended.pension))
         if held.survivor_base is not None and len(deaths.slots):
-            base = held.survivor_base.copy()
-            base[deaths.slots] = _base(
-                scheme, members, self.careers.closing, ended, self._terms_now()
-            )
-            held = replace(held, survivor_base=base)
+            base = _base(scheme, members, self.careers.closing, ended, self._terms_now())
+            held = held.with_rows(deaths.slots, survivor_base=base)
         return _ended(held, deaths)
-
-    def _commute(self, held: Holdings, done: Liquidations, asked: Ints) -> Holdings:
-        held, commuted = commute(self.scheme, held, done, asked, self.terms().values)
-        month = self.members.calendar.month_in_year(commuted.month)
-        self.commutations.append(commuted)
-        self.changes.append(Change(commuted.slots, month, -commuted.pension))
-        self.commuted.append(Change(commuted.slots, month, commuted.pension))
-        return held
 
     def all_endings(self) -> Endings:
         """By slot."""

@@ -1,6 +1,7 @@
 """Yearly pensions over the months of a year, and the instalments that fall due."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,23 @@ class Change(NamedTuple):
     rows: Ints
     month: Ints  # of the year, from 0; 12 starts the next year, and changes nothing in this one
     amount: Ints
+
+
+@dataclass
+class Changes:
+    """Those of the accounts' pensions, gathered as a year or its close goes by."""
+
+    calendar: Calendar
+    own: list[Change] = field(default_factory=list)
+    given_up: list[Change] = field(default_factory=list)  # for lump sums
+
+    def add(self, slots: Ints, month: Ints, amount: Ints) -> None:
+        """`month` is a month number."""
+        self.own.append(Change(slots, self.calendar.month_in_year(month), amount))
+
+    def give_up(self, slots: Ints, month: Ints, amount: Ints) -> None:
+        self.add(slots, month, -amount)
+        self.given_up.append(self.own[-1]._replace(amount=amount))
 
 
 class Level(NamedTuple):
@@ -86,11 +104,12 @@ class Pensions(NamedTuple):
             return self.instalments.due_in(month, self.level(month))
         return self.due(month + 1) - self.due(month)
 
-    def level(self, month: int) -> Ints:
-        """The yearly amounts in force in a month."""
+    def level(self, month: Ints | int) -> Ints:
+        """The yearly amounts in force in a month, or each in a month of its own."""
         level = self.opening.copy()
         for rows, start, amount in self.changes:
-            level[rows] += amount * (start <= month)
+            asked = month[rows] if isinstance(month, np.ndarray) else month
+            level[rows] += amount * (start <= asked)
         return level
 
     def levels(self, rows: Ints) -> Ints:

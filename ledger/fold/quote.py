@@ -12,8 +12,7 @@ from ledger.fold.commutation import Commuted
 from ledger.fold.conversion import Liquidations
 from ledger.fold.inputs import Members, Retirements, YearFacts, take_rows
 from ledger.fold.life_events import apply_life_events
-from ledger.fold.minimum import ages_from, pays_top_up, top_up
-from ledger.fold.pensions import Pensions
+from ledger.fold.minimum import ages_from, counted, pays_top_up, top_up
 from ledger.money import WHOLE, Ints, sum_by
 from ledger.schemes.decision import Terms
 
@@ -60,10 +59,9 @@ def quote(
 
     scheme, size, calendar = schemes[name], len(accounts), members.calendar
     # The accounts' pensions in the month asked, with the award. A minimum counts what is commuted.
-    paid = _in_force(years[name].pensions, asked_months := calendar.month_in_year(month))
-    paid_by = {
-        other: _in_force(year.pensions.together_with(year.commuted), asked_months)
-        for other, year in years.items()
+    paid = years[name].pensions.level(asked_months := calendar.month_in_year(month))
+    uncommuted = {
+        other: year.pensions.together_with(year.commuted) for other, year in years.items()
     }
     commutations = [
         take_rows(batch, batch.month == month[batch.slots]) for batch in years[name].commutations
@@ -88,23 +86,12 @@ def quote(
 
         now = later = from_age = np.zeros(len(slots), np.int64)
         if rule := scheme.minimum:
-            values, own = terms[name].values, paid_by[name][slots] + settled[slots]
-            if rule.counts == "all-schemes":
-                own = own + sum(paid_by[other][slots] for other in years if other != name)
-                whole = (
-                    whole
-                    & np.broadcast_to(pays_top_up(name, schemes, paid_by.__getitem__), size)[slots]
-                )
+            values = terms[name].values
+            own = counted(name, rule, uncommuted).level(asked_months)[slots] + settled[slots]
+            levels = {other: uncommuted[other].level(asked_months)[slots] for other in years}
+            whole &= pays_top_up(name, schemes, levels.__getitem__)
             from_age = ages_from(scheme, done.who.born, values)
             now = top_up(rule, values, own, accounts.career[slots])
             now *= whole & (done.who.age >= from_age)
             later = top_up(rule, values, own + new_rights, career) * whole
         yield Quote(done, commutations, settled[slots], new_rights, now, later, from_age)
-
-
-def _in_force(pensions: Pensions, months: Ints) -> Ints:
-    """Each slot's yearly amount, in its own month of the year."""
-    yearly = pensions.opening.copy()
-    for rows, start, amount in pensions.changes:
-        yearly[rows] += amount * (start <= months[rows])
-    return yearly

@@ -35,21 +35,17 @@ class Moved(NamedTuple):
 
 def transfer(scheme: Scheme, held: Holdings, batch: Transfers) -> tuple[Holdings, Moved]:
     slots, emptied = batch.slots, batch.empties > 0
-    amount = np.where(
-        emptied, -held.balance[slots], np.maximum(batch.balance, -held.balance[slots])
+    balance, pension = held.balance[slots], held.pension[slots]
+    amount = np.where(emptied, -balance, np.maximum(batch.balance, -balance))
+    moved = Moved(batch, amount, np.maximum(batch.pension, -pension))
+    after = held.with_rows(
+        slots,
+        opened=True,
+        balance=bounded(balance + moved.balance),
+        pension=bounded(pension + moved.pension),
     )
-    moved = Moved(batch, amount, np.maximum(batch.pension, -held.pension[slots]))
-    after = replace(
-        held,
-        opened=held.opened.copy(),
-        balance=held.balance.copy(),
-        pension=held.pension.copy(),
-        memory=scheme.memory_after_transfer(held.memory, slots, amount, batch.career, emptied),
-    )
-    after.opened[slots] = True
-    after.balance[slots] = bounded(held.balance[slots] + moved.balance)
-    after.pension[slots] = bounded(held.pension[slots] + moved.pension)
-    return after, moved
+    memory = scheme.memory_after_transfer(held.memory, slots, amount, batch.career, emptied)
+    return replace(after, memory=memory), moved
 
 
 class Careers:

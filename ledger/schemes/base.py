@@ -16,7 +16,18 @@ from pydantic import PrivateAttr
 
 from ledger.dates import months, ticks
 from ledger.errors import Refusal
-from ledger.money import RATE, WHOLE, Flags, Ints, decimal, mul_div, rounded, times, units
+from ledger.money import (
+    RATE,
+    WHOLE,
+    Flags,
+    Ints,
+    decimal,
+    mul_div,
+    mul_div_twice,
+    rounded,
+    times,
+    units,
+)
 from ledger.mortality.annuities import Annuities
 from ledger.mortality.basis import Basis, Tables, published_basis
 from ledger.schemes.ages import AgeLimits, Persons, by_birth
@@ -55,8 +66,13 @@ class AccrualInputs:
     share: Ints
     counted: Ints  # the pay that earns rights
     fraction: Ints
-    inheritance: Ints | None
-    pay: Ints | None = None  # before the threshold and the ceiling; `counted` if it is not known
+    inheritance: Ints | None = None
+    pay: Ints | None = None  # before the threshold and the ceiling
+
+    @property
+    def salary(self) -> Ints:
+        """`counted` stands in for a `pay` that is not known."""
+        return self.counted if self.pay is None else self.pay
 
 
 @dataclass(frozen=True)
@@ -71,7 +87,7 @@ class Accrual:
 
 
 class AccountYear(NamedTuple):
-    """One account's share of a `AccrualInputs` and an `Accrual`, in minor units."""
+    """One account's share of an `AccrualInputs` and an `Accrual`, in minor units."""
 
     balance: int
     salary: int
@@ -83,10 +99,10 @@ class AccountYear(NamedTuple):
     fraction: int
 
 
-def account_year(inputs: AccrualInputs, accrual: Accrual, row: Count, salary: Count) -> AccountYear:
+def account_year(inputs: AccrualInputs, accrual: Accrual, row: Count) -> AccountYear:
     return AccountYear(
         balance=inputs.balance.item(row),
-        salary=int(salary),
+        salary=inputs.salary.item(row),
         counted=inputs.counted.item(row),
         inheritance=0 if inputs.inheritance is None else inputs.inheritance.item(row),
         revaluation=accrual.revaluation.item(row),
@@ -159,7 +175,7 @@ class Scheme(Settings):
     @property
     def guaranteed(self) -> bool:
         """Whether a close can never revalue a balance downward."""
-        return False
+        return bool(self.__dict__.get("guarantee"))
 
     def held_level(self, values: Values, last: Values, given: Values) -> bool:
         """Whether the guarantee kept balances from falling, in the year that decided `values`."""
@@ -292,7 +308,7 @@ class Scheme(Settings):
     def accrue(self, accounts: AccrualInputs, values: Values) -> Accrual: ...
 
     def published_gains(self, accounts: AccrualInputs, ages: Ints, values: Values) -> Ints | None:
-        """The inheritance gains that the year's table of factors gives, if it takes one."""
+        """The inheritance gains that its table of factors gives: see `needs_inheritance_table`."""
         return None
 
     def contribution_base(self, salary: Ints, fraction: Ints, values: Values) -> Ints:
@@ -386,9 +402,13 @@ class Scheme(Settings):
     def convert(
         self, amount: Ints, who: Persons, terms: Terms, added: Ints | int = 0
     ) -> Conversion:
-        """pension = amount × r (Devolder, formula 12). `added` is a yearly pension, in cents."""
-        coefficient = self.coefficient(who, terms)
-        return Conversion(mul_div(amount + added, coefficient, RATE), coefficient)
+        """pension = amount × its unit's value × r (Devolder, formulas 1 and 12).
+
+        `added` is a yearly pension, in cents.
+        """
+        coefficient, value = self.coefficient(who, terms), self.unit_value(terms.values)
+        pension = mul_div_twice(amount, *value.as_integer_ratio(), coefficient, RATE, plus=added)
+        return Conversion(pension, coefficient)
 
     def memory_after_conversion(
         self, memory: ExtraColumns, slots: Ints, amount: Ints
@@ -427,6 +447,10 @@ class Scheme(Settings):
         """An amount of balance, in the scheme's own unit."""
         return money(amount, source)
 
+    def in_money(self, amount: Working, values: Values) -> Working:
+        """An amount of balance × `unit_value`."""
+        return amount
+
     @abstractmethod
     def credit_working(self, account: AccountYear, values: Values) -> Working: ...
 
@@ -437,7 +461,7 @@ class Scheme(Settings):
     def conversion_working(
         self, amount: Figure, factor: int, who: Persons, terms: Terms, added: int
     ) -> Working:
-        return with_added(amount, added) * number(decimal(factor, 9))
+        return with_added(self.in_money(amount, terms.values), added) * number(decimal(factor, 9))
 
     def contribution_working(self, salary: int, fraction: int, values: Values) -> Working:
         """`contribution_base` × `levy_rate`, for one member."""

@@ -65,9 +65,8 @@ class EuroAccount(SteeredScheme):
         revalued = accounts.balance + credit if self.revalue_credit else accounts.balance
         revaluation = times(revalued, values[GAMMA])
         if self.active_revaluation:
-            pay = accounts.counted if accounts.pay is None else accounts.pay
             higher = times(revalued, values[GAMMA] + self.active_revaluation)
-            revaluation = np.where(pay > 0, higher, revaluation)
+            revaluation = np.where(accounts.salary > 0, higher, revaluation)
         return Accrual(revaluation, credit)
 
     def revaluation_working(self, account: AccountYear, values: Values) -> Working:

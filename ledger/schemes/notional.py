@@ -110,10 +110,6 @@ class NotionalAccount(Scheme):
             return ["`damping` must be above 0: to have none of the ratio, remove `balancing`"]
         return []
 
-    @property
-    def guaranteed(self) -> bool:
-        return self.guarantee
-
     def held_level(self, values: Values, last: Values, given: Values) -> bool:
         return values["credited_index"] > values["balance_index" if self.balancing else "index"]
 
@@ -237,8 +233,6 @@ class NotionalAccount(Scheme):
         return mul_div_twice(counted, units(rate, 9), RATE, units(scale, 9), RATE)
 
     def published_gains(self, accounts: AccrualInputs, ages: Ints, values: Values) -> Ints | None:
-        if not self.needs_inheritance_table:
-            return None
         credit = self._credit(accounts.counted, values)
         return gains_by_factors(self.inheritance_table or (), ages, accounts.balance, credit)
 

@@ -14,24 +14,20 @@ from ledger.money import (
     Ints,
     decimal,
     mul_div,
-    mul_div_twice,
     mul_divmod,
     rounded,
     units,
 )
 from ledger.records import Number, Record
-from ledger.schemes.ages import Persons
 from ledger.schemes.base import (
     AccountYear,
     Accrual,
     AccrualInputs,
-    Conversion,
     Scheme,
     counted_working,
     pensionable,
-    with_added,
 )
-from ledger.schemes.decision import Decision, Terms
+from ledger.schemes.decision import Decision
 from ledger.schemes.settings import OnlyWith
 from ledger.schemes.steering import ALPHA, GAMMA, SALARY, STATUTORY, SteeredScheme
 from ledger.schemes.values import Values
@@ -66,15 +62,6 @@ class Points(Scheme):
     def unit_value(self, values: Values) -> Fraction:
         return Fraction(values[VALUE]) * 100 / Fraction(10) ** self.places
 
-    def convert(
-        self, amount: Ints, who: Persons, terms: Terms, added: Ints | int = 0
-    ) -> Conversion:
-        """pension = points × point value × r (Devolder, formula 1)."""
-        coefficient = self.coefficient(who, terms)
-        value = self.unit_value(terms.values)
-        pension = mul_div_twice(amount, *value.as_integer_ratio(), coefficient, RATE, plus=added)
-        return Conversion(pension, coefficient)
-
     def _buy(self, cents: Ints, price: Decimal) -> Accrual:
         each = Fraction(10) ** self.places / (Fraction(price) * 100)
         return Accrual(np.zeros_like(cents), mul_div(cents, each.numerator, each.denominator))
@@ -82,10 +69,8 @@ class Points(Scheme):
     def figure(self, amount: Count, source: Source | None = None) -> Figure:
         return Figure(decimal(amount, self.places), "number", source)
 
-    def conversion_working(
-        self, amount: Figure, factor: int, who: Persons, terms: Terms, added: int
-    ) -> Working:
-        return with_added(amount * number(terms.values[VALUE]), added) * number(decimal(factor, 9))
+    def in_money(self, amount: Working, values: Values) -> Working:
+        return amount * number(values[VALUE])
 
 
 def _follow_the_point(decision: Decision) -> Fraction:

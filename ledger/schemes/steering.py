@@ -65,10 +65,6 @@ class SteeredScheme(Scheme):
     def pricing(self) -> tuple[object, ...]:
         return super().pricing if self.statutory else ()
 
-    @property
-    def guaranteed(self) -> bool:
-        return self.guarantee
-
     def held_level(self, values: Values, last: Values, given: Values) -> bool:
         if self.guarantee and self.statutory:
             return any(given[name] < values[name] for name in given.keys() & {GAMMA, "point_value"})
