@@ -6,12 +6,21 @@ from fractions import Fraction
 
 import numpy as np
 
-from jobs.statements.figures import postings_section
 from jobs.statements.figures.changes import rule_changes
 from jobs.statements.figures.earlier_years import earlier_balances
 from jobs.statements.figures.estimates import Estimates
 from jobs.statements.figures.member_years import Figures
-from jobs.statements.figures.numerals import Json, age, pensions, rows_of, short, texts, trimmed
+from jobs.statements.figures.numerals import (
+    Json,
+    age,
+    pensions,
+    rows_of,
+    short,
+    texts,
+    trimmed,
+    written,
+)
+from jobs.statements.figures.postings_section import posting_fields
 from jobs.statements.figures.rises_section import payment_terms
 from ledger.dates import TICKS
 from ledger.fold import flows, postings
@@ -19,7 +28,7 @@ from ledger.fold.accounts import STATUSES
 from ledger.fold.closing import Step
 from ledger.fold.postings.declaration import Column
 from ledger.journal.journal import Journal
-from ledger.money import WHOLE, Flags, Ints, decimal, mul_div, rounded, times
+from ledger.money import WHOLE, Flags, Ints, mul_div, rounded, times
 from ledger.schemes.base import AccountYear, pensionable
 from ledger.schemes.defined_benefit import reference_salaries
 from ledger.schemes.values import Values
@@ -52,7 +61,7 @@ def accounts_in(
     step, limits = figures.step, expected.limits[name]
     about = _about(journal, name, step)
     year, instalments = step.of(name), journal.schemes_in(step.year + 1)[name].instalments_a_year
-    posted, events = postings.by_account(year), postings_section.dated_events(year, notation)
+    posted = postings.by_account(year)
     changes = rule_changes(journal, name, step.year, step.in_year.members.born)
     columns = zip(
         who.tolist(),
@@ -64,12 +73,12 @@ def accounts_in(
         _salaries(step, name, who, notation),
         _contributions(step, name, who),
         _balances(name, figures, posted, who),
-        postings_section.workings(year, who, notation),
+        posting_fields(year, who, notation),
         _pensions(name, figures, posted, who, arrears, instalments),
         _histories(journal, name, figures, who),
         strict=True,
     )
-    for at, code, share, legal, normal, earned, pay, paid, balance, working, own, past in columns:
+    for at, code, share, legal, normal, earned, pay, paid, balance, fields, own, past in columns:
         ended = (status := STATUSES[code]) in ("retired", "deceased")
         account = {
             **about,
@@ -81,13 +90,12 @@ def accounts_in(
             "salary": pay,
             "contributions": paid,
             "balance": balance,
-            "working": working,
+            "working": fields["working"],
             "conversions": [],
             "pension": own,
             "history": past,
+            **fields,
         }
-        if at in events:
-            account |= events[at]
         if changes and status != "deceased" and (changed := changes(at, ended)):
             account["rule_changes"] = changed
         yield account
@@ -150,8 +158,8 @@ def _formula(account: AccountYear, values: Values) -> Json:
         "full_career": short(values["reference_career"]),
         "reference": f"{rounded(reference, 2):f}",
         "career_years": short(rounded(Fraction(detail["career"], TICKS), 6)),
-        "pension": f"{decimal(before + account.credit):f}",
-        "before": f"{decimal(before):f}",
+        "pension": written(before + account.credit),
+        "before": written(before),
     }
 
 

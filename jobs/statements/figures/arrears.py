@@ -11,11 +11,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from jobs.statements.figures.member_years import Past, payees
-from jobs.statements.figures.numerals import Json
+from jobs.statements.figures.member_years import Past
+from jobs.statements.figures.numerals import Json, written
+from jobs.statements.figures.payments_section import sums_for
 from ledger.fold.closing import Step
 from ledger.fold.postings.lump_sums import lump_sums_due
-from ledger.money import Ints, decimal
+from ledger.journal.runs import current_keys
+from ledger.money import Ints
 
 Claim = Mapping[int, int]  # by pension year: a set of entries, in which bit n is entry n
 OTHER = ""  # beside each scheme's own pensions: top-ups, lump sums and survivors' pensions
@@ -51,9 +53,7 @@ def _due(past: Past, steps: Sequence[Step]) -> dict[str, Ints]:
     due: dict[str, Ints] = defaultdict(lambda: np.zeros(len(keys), np.int64))
 
     def add(source: str, holders: Ints, amounts: Ints) -> None:
-        paid = np.array(payees(past.records, holders.tolist()), np.int64)
-        ours = np.isin(paid, keys)
-        np.add.at(due[source], np.searchsorted(keys, paid[ours]), amounts[ours])
+        due[source] += sums_for(keys, current_keys(past.records.journal, holders), amounts)
 
     for at, step in enumerate(steps):
         holders = step.in_year.members.keys
@@ -107,11 +107,11 @@ def arrears(
     for at in np.flatnonzero(np.any([in_year, *by_year.values(), *elsewhere.values()], axis=0)):
         years = sorted(year for year, amounts in by_year.items() if amounts[at])
         sections[at] = {
-            "amount": f"{decimal(sum(int(by_year[year][at]) for year in years)):f}",
+            "amount": written(sum(int(by_year[year][at]) for year in years)),
             "years": {"first": years[0], "last": years[-1]} if years else None,
-            "in_year": f"{decimal(in_year[at]):f}",
+            "in_year": written(in_year[at]),
             "elsewhere": [
-                {"statement": other, "amount": f"{decimal(amounts[at]):f}"}
+                {"statement": other, "amount": written(amounts[at])}
                 for other, amounts in sorted(elsewhere.items())
                 if amounts[at]
             ],

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from jobs.statements.figures.earlier_years import history_rows
-from jobs.statements.figures.numerals import Json, short, texts, trimmed
+from jobs.statements.figures.numerals import Json, short, texts, trimmed, written
 from jobs.statements.figures.records import Records
 from ledger.fold.closing import Step
 from ledger.journal.facts import CREDITS
@@ -100,7 +100,7 @@ def _before_the_ledger(records: Records) -> Rows:
             "year": year,
             "scheme": name,
             "employers": employers,
-            "salary": None if pay is None else f"{decimal(pay):f}",
+            "salary": None if pay is None else written(pay),
             "fraction": None if time is None else short(decimal(time, 6)),
         }
         yield key, row

@@ -1,6 +1,6 @@
 """Some members' years, in columns: the fold's own steps, and what the member was last told."""
 
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -101,9 +101,3 @@ def figures(records: Records, past: Past, who: Ints, baseline_entry: int) -> Fig
             balance[name][who] = schemes[name].balance if name in schemes else 0
             pension[name][who] = schemes[name].pension if name in schemes else 0
     return Figures(step, tracks, balance, pension)
-
-
-def payees(records: Records, keys: Sequence[int]) -> list[int]:
-    """The key that each stands for, once records are merged."""
-    merges = records.journal.identities.merges
-    return [merges[key].key if key in merges else key for key in keys]

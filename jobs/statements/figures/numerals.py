@@ -9,10 +9,18 @@ import numpy as np
 import polars as pl
 
 from ledger.columns import decimals
-from ledger.money import Ints, mul_div
-from ledger.schemes.working import Figure
+from ledger.money import Ints, decimal, mul_div
+from ledger.schemes.working import Count, Figure
 
 Json = dict[str, Any]
+
+
+def written(amount: Count, places: int = 2) -> str:
+    return f"{decimal(amount, places):f}"
+
+
+def is_zero(amount: str) -> bool:
+    return not amount.strip("0.")
 
 
 def texts(amounts: Ints, places: int = 2) -> list[str]:
@@ -70,3 +78,8 @@ def age(age_months: int) -> Json:
 @lru_cache(maxsize=2048)
 def first_of(month: int) -> str:
     return f"{month // 12:04}-{month % 12 + 1:02}-01"  # the ordinary year
+
+
+def last_month(end: Count) -> str | None:
+    """Of a survivor's pension. One that has no end holds a month past any calendar's."""
+    return first_of(int(end)) if end < 12 * 10_000 else None

@@ -36,9 +36,7 @@ def payments_to(records: Records, estates: Ints) -> Mapping[int, Json]:
     columns = dict.fromkeys(["due", "arrears", "recovered", "balance", *RARE], np.zeros_like(keys))
 
     def add(name: str, payees: Ints, amounts: Ints) -> None:
-        ours = np.isin(payees, keys)
-        sums = sum_by(np.searchsorted(keys, payees[ours]), amounts[ours], len(keys))
-        columns[name] = columns[name] + sums
+        columns[name] = columns[name] + sums_for(keys, payees, amounts)
 
     ranges = {history.key_range for history in (records.own, *records.linked)}
     for key_range in ranges.intersection(journal.key_ranges):
@@ -72,6 +70,12 @@ def payments_to(records: Records, estates: Ints) -> Mapping[int, Json]:
     }
     rows = rows_of(columns, who, unless_zero=RARE)
     return {key: about | row for key, row in zip(keys[who].tolist(), rows, strict=True)}
+
+
+def sums_for(keys: Ints, payees: Ints, amounts: Ints) -> Ints:
+    """For each of `keys`, which are sorted. What goes to other payees is left out."""
+    ours = np.isin(payees, keys)
+    return sum_by(np.searchsorted(keys, payees[ours]), amounts[ours], len(keys))
 
 
 def _balances(journal: Journal, run: Run, key_range: int) -> Claims:

@@ -8,10 +8,11 @@ import numpy as np
 import polars as pl
 
 from jobs.statements.figures.changes import rule_changes
-from jobs.statements.figures.member_years import Past, payees
-from jobs.statements.figures.numerals import Json, first_of, short
+from jobs.statements.figures.member_years import Past
+from jobs.statements.figures.numerals import Json, first_of, last_month, short, written
+from jobs.statements.figures.postings_section import rise, shown
 from jobs.statements.figures.records import Records
-from jobs.statements.figures.rises_section import payment_terms, rises_by_row
+from jobs.statements.figures.rises_section import payment_terms
 from ledger.fold import postings
 from ledger.fold.closing import Step
 from ledger.fold.postings.declaration import Year
@@ -23,7 +24,8 @@ from ledger.fold.postings.supplements import (
     survivors_in_payment,
 )
 from ledger.fold.rises import BEFORE_ANY_BAND
-from ledger.money import Ints, decimal
+from ledger.journal.runs import current_keys
+from ledger.money import Ints
 from ledger.replay.survivors import deceased_ids
 from ledger.schemes.working import Notation
 
@@ -88,7 +90,7 @@ def survivors_in(
                 "title": records.journal.schemes[scheme].title,
                 "deceased_id": deceased_id or "",
                 "pension": {
-                    name: f"{decimal(line[pension]):f}"
+                    name: written(line[pension])
                     for name, line in lines.items()
                     if line[pension] or name != "rises"
                 },
@@ -111,7 +113,7 @@ def _pensions(records: Records, step: Step, name: str) -> list[Pension]:
     if (paid := step.in_year.schemes[name].survivors) is None:
         return []
     keys = paid.rows.key, paid.rows.deceased(step.in_year.members.keys)
-    survivors, deceased = (payees(records, column.tolist()) for column in keys)
+    survivors, deceased = (current_keys(records.journal, column).tolist() for column in keys)
     rows = zip(survivors, deceased, paid.rows.span.tolist(), strict=True)
     return [(survivor, after, name, span) for survivor, after, span in rows]
 
@@ -142,24 +144,26 @@ def _terms(
                 continue
             due, indexed = paid.pensions.due(), indexed_survivors(year)
             [indexation] = SURVIVOR_INDEXED.batches(year)
-            rises = rises_by_row(year, SURVIVOR_RISEN, notation)
+            rises = defaultdict(list)
+            for posting in shown(year, SURVIVOR_RISEN, notation):
+                rises[posting.row].append(rise(posting))
             for row, pension in enumerate(_pensions(records, step, year.name)):
                 if paid.first[row] > 12:
                     continue
-                start, end = int(paid.rows.start[row]), paid.rows.end[row]
+                start = int(paid.rows.start[row])
                 rate = None if paid.rows.deceased_code[row] else year.scheme.survivor_rate
                 terms: Json = {
                     "start": None if start == BEFORE_ANY_BAND else first_of(start),
-                    "last_month": first_of(int(end)) if end < 12 * 10_000 else None,
+                    "last_month": last_month(paid.rows.end[row]),
                     "rate": None if rate is None else short(rate),
                     "working": survivor_working(year, row).text(notation),
                     "indexation_rate": short(year.values["indexation_rate"]),
-                    "due": f"{decimal(due[row]):f}",
-                    "in_january": f"{decimal(indexed[row] * (paid.last[row] >= 12)):f}",
+                    "due": written(due[row]),
+                    "in_january": written(indexed[row] * (paid.last[row] >= 12)),
                 }
                 if year.scheme.has_rises:
-                    terms["rises"] = rises.get(row, [])
+                    terms["rises"] = rises[row]
                 elif notation.roundings and paid.first[row] < 12 <= paid.last[row]:
-                    rise = indexation.explain(row).workings["survivor_pension"]
-                    terms["indexation_working"] = rise.text(notation)
+                    working = indexation.explain(row).workings["survivor_pension"]
+                    terms["indexation_working"] = working.text(notation)
                 yield pension, terms

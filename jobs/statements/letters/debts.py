@@ -7,13 +7,13 @@ from itertools import accumulate
 
 import numpy as np
 
-from jobs.statements.figures.numerals import Json, first_of, short
+from jobs.statements.figures.numerals import Json, first_of, short, written
 from jobs.statements.letters.causes import causes_since
 from jobs.statements.letters.overpayments import Overpayment, Stretch, overpayments
 from jobs.statements.letters.subjects import OVERPAYMENT, Content, Subject, digest
 from ledger.journal.journal import Journal
 from ledger.journal.runs import Run, current_keys, runs_of
-from ledger.money import Ints, decimal
+from ledger.money import Ints
 from ledger.replay.claims import recorded_run
 from ledger.replay.debts import REPAID, RETURNED
 from ledger.replay.dues import DuesBasis, paying_basis, yearly_dues
@@ -51,20 +51,16 @@ def overpayment_letters(journal: Journal, keys: Ints) -> dict[Subject, Content]:
         # Such as payments that were held, or more paid back than proved to be owed.
         settled["other"] = case.total - sum(settled.values()) - case.debt
         fields = {
-            "overpaid": _money(case.total),
+            "overpaid": written(case.total),
             "findings": [findings[case.key, stretch] for stretch in case.overpaid],
-            "settled": {name: _money(cents) for name, cents in settled.items() if cents},
-            "debt": _money(case.debt),
+            "settled": {name: written(cents) for name, cents in settled.items() if cents},
+            "debt": written(case.debt),
             "recovery": _recovery(case, coming.month, dues[case.key][coming.month], share),
         }
         last_run = runs.get(next(iter(case.overpaid)).after_entry)
         subject = Subject(case.key, OVERPAYMENT, last_run.month if last_run else eve)
         letters[subject] = Content(fields, case.total, digest(case.total, case.on_the_estate))
     return letters
-
-
-def _money(cents: int) -> str:
-    return f"{decimal(cents):f}"
 
 
 def _recovery(case: Overpayment, month: int, due: int, share: Decimal) -> Json | None:
@@ -75,7 +71,7 @@ def _recovery(case: Overpayment, month: int, due: int, share: Decimal) -> Json |
         "on_hold": case.on_hold,
         "share": short(share),
         "from": first_of(month),
-        "monthly": _money(monthly),
+        "monthly": written(monthly),
         "months": -(-case.debt // monthly) if monthly else None,
     }
 
@@ -87,7 +83,7 @@ def _findings(
     then, keys = journal.at(stretch.through_entry), [case.key for case in cases]
     if run is None:
         causes = [{"fact": "opening_debt", "year": None}]
-        yield from ({"amount": _money(case.overpaid[stretch]), "causes": causes} for case in cases)
+        yield from ({"amount": written(case.overpaid[stretch]), "causes": causes} for case in cases)
         return
     paid = _dues(journal, recorded_run(journal, run).basis, keys, then.first_year)
     due = _dues(journal, paying_basis(then, run.month), keys, then.first_year)
@@ -95,7 +91,7 @@ def _findings(
     for case in cases:
         overpaid = case.overpaid[stretch]
         yield {
-            "amount": _money(overpaid),
+            "amount": written(overpaid),
             "causes": by_payee[case.key],
             **_months(paid[case.key], due[case.key], overpaid),
         }
@@ -112,8 +108,8 @@ def _months(paid: Counter[int], due: Counter[int], overpaid: int) -> Json:
     return {
         "first_month": first_of(span[0]),
         "last_month": first_of(span[-1]),
-        "paid": _money(sum(paid[month] for month in span)),
-        "due": _money(sum(due[month] for month in span)),
+        "paid": written(sum(paid[month] for month in span)),
+        "due": written(sum(due[month] for month in span)),
     }
 
 

@@ -8,7 +8,7 @@ from itertools import groupby
 import numpy as np
 
 from jobs.statements.figures.heading import LETTER, heading
-from jobs.statements.figures.numerals import Json, first_of
+from jobs.statements.figures.numerals import Json, first_of, written
 from jobs.statements.letters.causes import causes_since
 from jobs.statements.letters.issues import Letter
 from jobs.statements.letters.subjects import OVERPAYMENT, SURVIVOR, WITHDRAWN
@@ -16,7 +16,6 @@ from jobs.statements.run.recipients import members_in
 from ledger.dates import day_of
 from ledger.journal.facts import DEATHS, RANGE
 from ledger.journal.journal import Journal
-from ledger.money import decimal
 from ledger.replay.history import load_history
 
 
@@ -53,9 +52,7 @@ def documents(journal: Journal, letters: Sequence[Letter]) -> Iterator[tuple[Let
                 document["proof"]["replaces"] = {
                     "entry": old.drawn_from,
                     "date": then.entries[old.drawn_from - 1].recorded.date().isoformat(),
-                    "amount": None
-                    if old.figures == WITHDRAWN.figures
-                    else f"{decimal(old.cents):f}",
+                    "amount": None if old.figures == WITHDRAWN.figures else written(old.cents),
                 }
                 if "parts" in document:  # an overpayment's findings have their own
                     document["corrected"] = [

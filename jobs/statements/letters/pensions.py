@@ -9,7 +9,9 @@ import numpy as np
 import polars as pl
 
 from jobs.statements.figures.editions import LATEST, notation_of
-from jobs.statements.figures.numerals import Json, age, first_of, short
+from jobs.statements.figures.numerals import Json, age, last_month, short, written
+from jobs.statements.figures.postings_section import shown
+from jobs.statements.figures.rises_section import extra_months
 from jobs.statements.letters.subjects import AWARD, SURVIVOR, Content, Subject, digest
 from jobs.views.awards import PricedYear, awards_in, instalment, priced_years
 from ledger.fold.postings.declaration import Year
@@ -48,19 +50,19 @@ def _awards(priced: PricedYear) -> Iterator[tuple[Subject, Json]]:
             "unit": year.scheme.unit,
             "age": age(int(done.who.age[row])),
             "share": short(decimal(done.share[row], 6)),
-            "converted": f"{decimal(done.converted[row], year.scheme.places):f}",
-            "added": f"{decimal(done.added[row]):f}",
+            "converted": written(done.converted[row], year.scheme.places),
+            "added": written(done.added[row]),
             "factor": short(decimal(done.factor[row], 9)),
             "working": award.working.text(_NOTATION),
-            "in_payment_before": f"{decimal(done.in_payment[row]):f}",
-            "awarded": f"{decimal(done.awarded[row]):f}",
+            "in_payment_before": written(done.in_payment[row]),
+            "awarded": written(done.awarded[row]),
             "pension": _pension(int(done.in_payment[row]) + award.pension, year),
             "final_year": year.scheme.final_year,
         }
         if lump_sum := award.lump_sum:
             part["lump_sum"] = {
-                "given_up": f"{decimal(lump_sum.given_up):f}",
-                "amount": f"{decimal(lump_sum.amount):f}",
+                "given_up": written(lump_sum.given_up),
+                "amount": written(lump_sum.amount),
                 "working": lump_sum.working.text(_NOTATION),
             }
         if top_up := int(top_ups(month)[done.slots[row]]):
@@ -89,19 +91,19 @@ def _started(priced: PricedYear, ids: Mapping[int, str]) -> Iterator[tuple[Subje
     year = priced.year
     if (paid := year.events.survivors) is None or (rate := year.scheme.survivor_rate) is None:
         return
-    [batch] = SURVIVOR_STARTED.batches(year)
-    for row in np.flatnonzero(batch.rows_shown() & ~paid.rows.from_opening).tolist():
-        end = int(paid.rows.end[row])
+    for posting in shown(year, SURVIVOR_STARTED, _NOTATION):
+        if paid.rows.from_opening[row := posting.row]:
+            continue
         part = {
-            **_about(priced, int(paid.rows.start[row])),
-            "deceased_id": ids[int(year.in_year.members.keys[paid.rows.slots[row]])],
+            **_about(priced, posting.month),
+            "deceased_id": ids[int(year.in_year.members.keys[posting.slot])],
             "rate": short(rate),
             "share": short(decimal(paid.rows.share[row], 6)),
-            "working": batch.explain(row).workings["survivor_pension"].text(_NOTATION),
-            "pension": _pension(int(batch.changes["survivor_pension"][row]), year),
-            "last_month": first_of(end) if end < 12 * 10_000 else None,
+            "working": posting.working("survivor_pension"),
+            "pension": _pension(int(posting.batch.changes["survivor_pension"][row]), year),
+            "last_month": last_month(paid.rows.end[row]),
         }
-        yield Subject(int(paid.rows.key[row]), SURVIVOR, int(paid.rows.start[row])), part
+        yield Subject(int(paid.rows.key[row]), SURVIVOR, posting.month), part
 
 
 def _about(priced: PricedYear, start: int) -> Json:
@@ -111,16 +113,13 @@ def _about(priced: PricedYear, start: int) -> Json:
         "title": scheme.title,
         "provisional": priced.provisional,
     }
-    if scheme.extra_months:  # the next of each
-        ahead = sorted(
-            (month - 1 - start) % 12 for month in scheme.extra_months
-        )  # the ordinary year
-        about["extra_months"] = [first_of(start + months) for months in ahead]
+    if scheme.extra_months:
+        about["extra_months"] = extra_months(scheme, start)
     return about
 
 
 def _pension(yearly: int, year: Year) -> Json:
-    return {"yearly": f"{decimal(yearly):f}", "monthly": f"{decimal(instalment(yearly, year)):f}"}
+    return {"yearly": written(yearly), "monthly": written(instalment(yearly, year))}
 
 
 def _joined(parts: Mapping[Subject, Sequence[Json]]) -> dict[Subject, Content]:

@@ -4,9 +4,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 
 from jobs.statements.figures.editions import SECOND
-from jobs.statements.figures.numerals import Json
-from jobs.statements.render.account_lines import instalment_notes, is_zero, was_removed
+from jobs.statements.figures.numerals import Json, is_zero
+from jobs.statements.render.account_lines import instalment_notes
 from jobs.statements.render.language import Language
+from jobs.statements.render.posting_lines import was_removed
 
 
 def notes_of(account: Json, year: int, edition: int, language: Language) -> list[str]:

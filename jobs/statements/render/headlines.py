@@ -3,22 +3,23 @@
 from collections.abc import Iterable, Iterator
 from decimal import Decimal
 
-from jobs.statements.figures.numerals import Json
-from jobs.statements.render.account_lines import is_zero, was_removed
+from jobs.statements.figures.numerals import Json, is_zero
 from jobs.statements.render.corrections import owing
 from jobs.statements.render.language import Language
 from jobs.statements.render.layout import Fact, Headline
 from jobs.statements.render.outlook import by_career, normal_ages, undrawn
+from jobs.statements.render.posting_lines import was_removed
 from ledger.money import rounded
+
+
+def pension_headline(label: str, pension: Json, text: str, language: Language) -> Headline:
+    say, money = language.say, language.money
+    yearly = say("per_year", amount=money(pension["yearly"]))
+    return Headline(label, money(pension["monthly"]), say("per_month"), yearly, text)
 
 
 def headlines(statement: Json, language: Language) -> Iterator[Headline]:
     say, money, year = language.say, language.money, statement["year"]
-
-    def headline(label: str, pension: Json, text: str) -> Headline:
-        yearly = say("per_year", amount=money(pension["yearly"]))
-        return Headline(label, money(pension["monthly"]), say("per_month"), yearly, text)
-
     paid, accrued = statement["pension_in_payment"], statement["accrued_pension"]
     start, to_draw = language.first_day(year + 1), undrawn(statement)
     terms = [
@@ -38,29 +39,23 @@ def headlines(statement: Json, language: Language) -> Iterator[Headline]:
         yield Headline(say(f"{kind}_label", year=year), due, "", "", say(f"{kind}_text"))
         return
     if not is_zero(paid["yearly"]):
-        yield headline(
-            say("in_payment", date=start),
-            paid,
-            _before_rises("in_payment_text", statement["accounts"], language),
-        )
+        text = _before_rises("in_payment_text", statement["accounts"], language)
+        yield pension_headline(say("in_payment", date=start), paid, text, language)
     if inherited:
         survivors = statement["survivor_pensions"]
         counts = {12 + len(survivor.get("extra_months", ())) for survivor in survivors}
         monthly = rounded(inherited / (counts.pop() if len(counts) == 1 else 12), 2)
         pension = {"yearly": f"{inherited:f}", "monthly": f"{monthly:f}"}
-        yield headline(
-            say("survivor_from", date=start),
-            pension,
-            _before_rises("survivor_text", survivors, language),
-        )
+        text = _before_rises("survivor_text", survivors, language)
+        yield pension_headline(say("survivor_from", date=start), pension, text, language)
     if now := statement.get("retiring_now"):
         label = "retiring_now" if is_zero(paid["yearly"]) else "retiring_now_rest"
-        yield headline(say(label, date=start), now, say("retiring_now_text"))
+        yield pension_headline(say(label, date=start), now, say("retiring_now_text"), language)
     elif to_draw:
         label = "accrued" if is_zero(paid["yearly"]) else "accrued_undrawn"
         text = "accrued_text_career" if by_career(to_draw) else "accrued_text"
         text = "accrued_text_each" if len(normal_ages(to_draw)) > 1 else text
-        yield headline(say(label), accrued, say(text))
+        yield pension_headline(say(label), accrued, say(text), language)
 
 
 def _before_rises(phrase: str, parts: Iterable[Json], language: Language) -> str:

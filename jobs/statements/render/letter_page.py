@@ -3,12 +3,14 @@
 from collections.abc import Iterator
 from decimal import Decimal
 
-from jobs.statements.figures.numerals import Json, age
-from jobs.statements.render.account_lines import instalment_notes, is_zero, signed
+from jobs.statements.figures.numerals import Json, age, is_zero
+from jobs.statements.render.account_lines import instalment_notes, lines_of
 from jobs.statements.render.corrections import facts_named
+from jobs.statements.render.headlines import pension_headline
 from jobs.statements.render.language import Language, typed
 from jobs.statements.render.layout import Account, Fact, Headline, Line, Page, Sum
 from jobs.statements.render.letterhead import letterhead, scheme_titles
+from jobs.statements.render.posting_lines import Change
 from jobs.statements.render.style import Style
 
 
@@ -21,19 +23,8 @@ def letter_page(letter: Json, style: Style, language: Language) -> Page:
         text = say(f"{kind}_withdrawn", date=language.day(letter["month"]))
         page.earned_heading, page.change_heading = say("withdrawn_heading"), say("next_heading")
         page.headlines = [Headline(say(f"{kind}_title"), say("withdrawn"), "", "", text)]
-        page.accounts = [
-            Account(
-                "",
-                [],
-                [
-                    say(
-                        "overpayment_withdrawn_next"
-                        if kind == "overpayment"
-                        else "award_withdrawn_next"
-                    )
-                ],
-            )
-        ]
+        then = "overpayment_withdrawn_next" if kind == "overpayment" else "award_withdrawn_next"
+        page.accounts = [Account("", [], [say(then)])]
     elif kind == "overpayment":
         _overpayment(page, letter, language)
     else:
@@ -71,11 +62,7 @@ def _pension(page: Page, letter: Json, language: Language) -> None:
         label, text = "survivor_from", "survivor_text"
     lump_sum = sum(Decimal(part["lump_sum"]["amount"]) for part in parts if "lump_sum" in part)
     if not (lump_sum and is_zero(pension["yearly"])):
-        monthly = money(pension["monthly"])
-        yearly = say("per_year", amount=money(pension["yearly"]))
-        page.headlines = [
-            Headline(say(label, date=start), monthly, say("per_month"), yearly, say(text))
-        ]
+        page.headlines = [pension_headline(say(label, date=start), pension, say(text), language)]
     if lump_sum:
         due = say("award_lump_sum_text", month=language.month(letter["month"]))
         page.headlines.append(Headline(say("award_lump_sum"), money(f"{lump_sum:f}"), "", "", due))
@@ -98,7 +85,7 @@ def _pension(page: Page, letter: Json, language: Language) -> None:
 
 def _award(part: Json, letter: Json, language: Language) -> tuple[list[Line], list[str]]:
     say, money = language.say, language.money
-    lines, notes = [], []
+    lines, changes, notes = [], [], []
     if not is_zero(part["in_payment_before"]):
         lines.append(Line(say("award_before"), money(part["in_payment_before"])))
     show = language.number if part["unit"] == "points" else money
@@ -110,26 +97,21 @@ def _award(part: Json, letter: Json, language: Language) -> tuple[list[Line], li
         text.append(
             say(phrase, factor=language.number(part["factor"]), age=language.age(part["age"]))
         )
-    working = language.working(part["working"])
-    lines.append(Line(say("awarded"), signed(money, part["awarded"]), " ".join(text), working))
+    changes.append(Change(say("awarded"), part["awarded"], " ".join(text), part["working"]))
     if lump_sum := part.get("lump_sum"):
         given_up = lump_sum["given_up"]
         why = say("award_commuted_text", pension=money(given_up), amount=money(lump_sum["amount"]))
-        working = language.working(lump_sum["working"])
-        lines.append(Line(say("award_commuted"), signed(money, f"-{given_up}"), why, working))
+        changes.append(Change(say("award_commuted"), f"-{given_up}", why, lump_sum["working"]))
     if part["share"] != "1":
         notes.append(say("share_drawn", share=language.rate(part["share"])))
     year = letter["year"]
     if letter["month"] != language.calendar.first_day(year).isoformat() and part["share"] == "1":
-        later = (
-            "commuted_later"
-            if lump_sum and is_zero(part["pension"]["yearly"])
-            else part["final_year"]
-        )
+        bought_out = lump_sum and is_zero(part["pension"]["yearly"])
+        later = "commuted_later" if bought_out else part["final_year"]
         notes.append(say(f"award_{later}", year=year))
     if top_up := part.get("top_up"):
         notes.append(say("award_top_up", amount=money(top_up["monthly"])))
-    return lines, notes
+    return lines + lines_of(changes, money, language), notes
 
 
 def _survivor(part: Json, letter: Json, language: Language) -> tuple[list[Line], list[str]]:
@@ -141,11 +123,11 @@ def _survivor(part: Json, letter: Json, language: Language) -> tuple[list[Line],
     )
     if part["share"] != "1":
         text += " " + say("survivor_share", share=language.rate(part["share"]))
-    amount = signed(language.money, part["pension"]["yearly"])
+    started = Change(say("awarded"), part["pension"]["yearly"], text, part["working"])
     notes = [say("survivor_of", id=typed(part["deceased_id"]))]
     if part["last_month"]:
         notes.append(say("survivor_last_month", month=language.month(part["last_month"])))
-    return [Line(say("awarded"), amount, text, language.working(part["working"]))], notes
+    return lines_of([started], language.money, language), notes
 
 
 # --- overpayments
@@ -157,26 +139,19 @@ def _overpayment(page: Page, letter: Json, language: Language) -> None:
     page.earned_heading, page.change_heading = say("overpaid_heading"), say("cause_heading")
     page.headlines = [Headline(say("overpaid_label"), overpaid, "", "", say("survivor_text"))]
     page.facts = [Fact(say("debt_left"), debt)]
-    lines = [_finding(finding, letter, language) for finding in letter["findings"]]
+    changes = [_finding(finding, letter, language) for finding in letter["findings"]]
     for name, amount in letter["settled"].items():
         label = "debt_owed_back" if name == "other" and amount[0] == "-" else f"debt_{name}"
-        lines.append(Line(say(label), signed(money, f"{-Decimal(amount):f}")))
-    sums = [
-        Sum(
-            say("overpayment_title"),
-            say("column_amount"),
-            lines,
-            Line(say("debt_left"), debt),
-            None,
-        )
-    ]
+        changes.append(Change(say(label), f"{-Decimal(amount):f}"))
+    lines, total = lines_of(changes, money, language), Line(say("debt_left"), debt)
+    sums = [Sum(say("overpayment_title"), say("column_amount"), lines, total, None)]
     page.accounts = [
         Account("", sums, []),
         Account(say("recovery_heading"), [], [_recovery(letter, language)]),
     ]
 
 
-def _finding(finding: Json, letter: Json, language: Language) -> Line:
+def _finding(finding: Json, letter: Json, language: Language) -> Change:
     say, money, causes = language.say, language.money, finding["causes"]
     own = {"opening_debt": "cause_opening"} | ({"death": "cause_death"} if "died" in letter else {})
     text = [say(own[cause["fact"]]) for cause in causes if cause["fact"] in own]
@@ -189,7 +164,7 @@ def _finding(finding: Json, letter: Json, language: Language) -> Line:
         months = first if first == last else say("year_range", first=first, last=last)
         label = f"{label} ({months})"
         text.append(say("paid_and_due", paid=money(finding["paid"]), due=money(finding["due"])))
-    return Line(label, signed(money, finding["amount"]), " ".join(filter(None, text)))
+    return Change(label, finding["amount"], " ".join(filter(None, text)))
 
 
 def _recovery(letter: Json, language: Language) -> str:

@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from datetime import date
 from decimal import Decimal
 
-from jobs.statements.figures.numerals import Json, age
-from jobs.statements.render.account_lines import is_zero, was_removed
+from jobs.statements.figures.numerals import Json, age, is_zero
 from jobs.statements.render.language import Language
 from jobs.statements.render.layout import Estimate, Fact, Outlook, Retirement
+from jobs.statements.render.posting_lines import was_removed
 from ledger.dates import month_number
 
 

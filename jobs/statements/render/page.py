@@ -60,14 +60,11 @@ def _notices(statement: Json, titles: dict[str, str], language: Language) -> Ite
 
 
 def _sections(statement: Json, titles: dict[str, str], language: Language) -> Iterator[Account]:
-    year, estate = statement["year"], "died" in statement
+    year = statement["year"]
     for account in statement["accounts"]:
         sums = sums_of(account, statement, language)
-        for part in sums if estate else ():
-            part.chart = None
-        yield Account(
-            titles[account["scheme"]], sums, notes_of(account, year, statement["edition"], language)
-        )
+        notes = notes_of(account, year, statement["edition"], language)
+        yield Account(titles[account["scheme"]], sums, notes)
     for pension in statement.get("survivor_pensions", ()):
         title = titles[pension["scheme"]] if len(titles) > 1 else ""
         yield survivor_part(pension, year, title, language)

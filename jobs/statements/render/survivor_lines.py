@@ -2,27 +2,21 @@
 
 from decimal import Decimal
 
-from jobs.statements.figures.numerals import Json
-from jobs.statements.render.account_lines import (
-    indexation,
-    instalment_notes,
-    is_zero,
-    rise_line,
-    signed,
-)
+from jobs.statements.figures.numerals import Json, is_zero
+from jobs.statements.render.account_lines import instalment_notes, lines_of
 from jobs.statements.render.language import Language, typed
 from jobs.statements.render.layout import Account, Line, Sum
+from jobs.statements.render.posting_lines import Change, indexation, risen
 
 
 def survivor_part(survivor: Json, year: int, scheme_title: str, language: Language) -> Account:
     say, money, day = language.say, language.money, language.day
     amounts, terms = survivor["pension"], survivor["terms"]
-    lines = [Line(say("on", date=language.last_day(year - 1)), money(amounts["opening"]))]
+    changes = []
 
     def add(name: str, label: str, text: str, working: str = "") -> None:
         if not is_zero(amounts[name]):
-            amount = signed(money, amounts[name])
-            lines.append(Line(say(label, year=year), amount, text, language.working(working)))
+            changes.append(Change(say(label, year=year), amounts[name], text, working))
 
     add("corrections", "corrections", say("survivor_corrections_text"))
     deceased = typed(survivor["deceased_id"])
@@ -37,24 +31,14 @@ def survivor_part(survivor: Json, year: int, scheme_title: str, language: Langua
             text = say("survivor_started_text", date=day(start), rate=rate)
             add("started", "awarded", text, terms["working"])
         elif start:  # an amount that was given at the opening
-            add(
-                "started",
-                "awarded",
-                say("survivor_starts", date=day(start), amount=money(amounts["started"])),
-            )
-        lines += [rise_line(rise, language) for rise in terms.get("rises", ())]
+            text = say("survivor_starts", date=day(start), amount=money(amounts["started"]))
+            add("started", "awarded", text)
+        changes += [risen(rise, language) for rise in terms.get("rises", ())]
         add("ended", "survivor_ended", "")
         if not is_zero(amounts["closing"]) and "rises" not in terms:
-            indexed = f"{Decimal(amounts['closing']) - Decimal(amounts['indexation']):f}"
-            lines.append(
-                indexation(
-                    indexed,
-                    amounts["indexation"],
-                    terms["indexation_rate"],
-                    language,
-                    terms.get("indexation_working", ""),
-                )
-            )
+            added, exact = amounts["indexation"], terms.get("indexation_working", "")
+            indexed = f"{Decimal(amounts['closing']) - Decimal(added):f}"
+            changes.append(indexation(indexed, added, terms["indexation_rate"], language, exact))
         if start and start > language.calendar.last_day(year).isoformat():
             notes.append(say("survivor_starts", date=day(start), amount=money(terms["in_january"])))
         if not is_zero(terms["due"]):
@@ -62,6 +46,8 @@ def survivor_part(survivor: Json, year: int, scheme_title: str, language: Langua
         notes += instalment_notes(survivor, terms["in_january"], language, last)
         if last:
             notes.append(say("survivor_last_month", month=language.month(last)))
+    lines = [Line(say("on", date=language.last_day(year - 1)), money(amounts["opening"]))]
+    lines += lines_of(changes, money, language)
     total = Line(say("on", date=language.last_day(year)), money(amounts["closing"]))
     moved = not all(map(is_zero, amounts.values()))
     sums = [Sum(say("pension"), say("unit_pension"), lines, total, None)] if moved else []
