@@ -35,3 +35,9 @@ def is_numeric(column: pl.Series) -> bool:
         number = column.str.contains(r"^-?(0|[1-9][0-9]*)(\.[0-9]+)?$")
         return bool(number.all() and column.str.contains(".", literal=True).any())
     return column.dtype.is_numeric()
+
+
+def idle(frame: pl.DataFrame, *names: str) -> list[str]:
+    """Those of the columns, or of all, that hold nothing but blanks and zeros."""
+    columns = [frame[name].cast(pl.String) for name in names or frame.columns]
+    return [column.name for column in columns if column.str.contains(r"^([0.]*|false)$").all()]

@@ -83,7 +83,7 @@ def as_json(view: View, page: Page, asked: Asked) -> PageData | Response:
     return PageData(
         title=page.title,
         as_of=view.day,
-        at_entry=view.journal.head.number,
+        at_entry=view.at_entry,
         head=view.journal.head.hash,
         notes=[note.text for note in page.notes],
         summary={item.label: item.text for item in items},
@@ -103,7 +103,7 @@ def as_json(view: View, page: Page, asked: Asked) -> PageData | Response:
 def attachment(view: View, data: bytes, name: str, format: str) -> Response:
     """Its name says which day and which entry it was drawn from."""
     stem = re.sub(r"[^A-Za-z0-9]+", "-", name).strip("-").lower()[:80]
-    filename = f"{stem}-{view.day}-entry-{view.journal.head.number}.{format}"
+    filename = f"{stem}-{view.day}-entry-{view.at_entry}.{format}"
     headers = {"Content-Disposition": f'attachment; filename="{filename}"'}
     return Response(data, media_type=MEDIA_TYPES[format], headers=headers)
 

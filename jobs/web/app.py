@@ -24,8 +24,8 @@ from jobs.web.pages import (
     employers,
     entry,
     journal,
-    member,
     member_payments,
+    member_postings,
     member_records,
     members,
     payments,
@@ -43,7 +43,7 @@ PAGES: dict[str, Callable[..., Page]] = {
     "/close/{year}": close.close_page,
     "/close/{year}/breakdown": breakdown.breakdown_page,
     "/members": members.members_page,
-    "/member": member.postings_page,
+    "/member": member_postings.postings_page,
     "/member/facts": member_records.facts_page,
     "/member/payments": member_payments.payments_page,
     "/member/statements": member_records.statements_page,
@@ -89,7 +89,9 @@ def create_app(ledger: OpenLedger, token: str, hosts: Collection[str] = ()) -> F
     site.get("/sample.xlsx")(sample.workbook_file)
     site.get("/verify")(verify.verify_page)
     site.post("/verify")(verify.start_from_the_page)
-    api.get("/account/{member_id:path}", response_model=list[dict[str, Any]])(member.account_json)
+    api.get("/account/{member_id:path}", response_model=list[dict[str, Any]])(
+        member_postings.account_json
+    )
     api.get("/verify")(verify.verification)
     api.post("/verify", status_code=202)(verify.start_verification)
     app.include_router(site)

@@ -17,17 +17,9 @@ MOST_ITEMS = 60  # of a list that is spelled out
 
 
 def event_text(journal: Journal, entry: int, event: events.Event) -> str:
-    return (
-        _of_the_law(journal, event)
-        or _of_a_close(journal, event)
-        or _of_the_office(journal, entry, event)
-        or _fields(event.model_dump())
-    )
-
-
-def _of_the_law(journal: Journal, event: events.Event) -> str | None:
     label = journal.calendar.label
     match event:
+        # The law
         case events.LawAmended():
             return f"The law from {label(event.year)}, for {', '.join(event.schemes)}."
         case events.ParametersGiven():
@@ -42,12 +34,7 @@ def _of_the_law(journal: Journal, event: events.Event) -> str | None:
             table = f"The {event.table_kind} table of {label(event.year)}"
             done = "withdrawn" if event.withdraws else "loaded"
             return f"{table} in {scheme} is {done}." if scheme else f"{table} is {done}."
-    return None
-
-
-def _of_a_close(journal: Journal, event: events.Event) -> str | None:
-    label = journal.calendar.label
-    match event:
+        # A close
         case events.RatesDecided():
             return f"In {event.scheme}: {_values(event.values)}."
         case events.RateSet():
@@ -76,12 +63,7 @@ def _of_a_close(journal: Journal, event: events.Event) -> str | None:
         case events.AccountsCommitted():
             accounts = counted(event.size, "account")
             return f"Commits to {accounts} of {label(event.year)}, for the members' proofs."
-    return None
-
-
-def _of_the_office(journal: Journal, entry: int, event: events.Event) -> str | None:
-    label = journal.calendar.label
-    match event:
+        # The office's work
         case events.MemberRenamed():
             return f"Member {event.old_id} is renamed {event.new_id}."
         case events.MembersMerged():
@@ -110,7 +92,7 @@ def _of_the_office(journal: Journal, entry: int, event: events.Event) -> str | N
             totals = ", ".join(_amount(name, cents) for name, cents in event.totals.items())
             payees = counted(event.payees, "payee")
             return f"The run of {event.year}-{event.month:02}, for {payees}: {totals}."
-    return None
+    return _fields(event.model_dump())
 
 
 def _values(values: Mapping[str, Decimal | None]) -> str:

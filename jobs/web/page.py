@@ -2,14 +2,15 @@
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, TypeVar
 
 import polars as pl
 
 from jobs.reports.annual.charts import Chart
 
 Row = Mapping[str, Any]
-OfCell = Callable[[Row, str], str | None]  # from a row and the name of a column
+OfRow = Callable[[Row], str | None]
+Choice = TypeVar("Choice")
 
 
 class Link(NamedTuple):
@@ -57,6 +58,12 @@ class Tabs(NamedTuple):
     kind: str = "tabs"
 
 
+def tabs(
+    label: str, texts: Mapping[Choice, str], current: Choice, url: Callable[[Choice], str]
+) -> Tabs:
+    return Tabs(label, [Link(text, url(to), to == current) for to, text in texts.items()])
+
+
 class Quoted(NamedTuple):
     """Text that is shown to the letter, folded away until it is asked for."""
 
@@ -71,27 +78,25 @@ class Form(NamedTuple):
     kind: str = "form"
 
 
-def _nothing(row: Row, column: str) -> None:
-    return None
-
-
 @dataclass(frozen=True)
 class Table:
-    """Ids lead to their members and entry numbers to their entries, without a `link`."""
+    """Ids lead to their members and entry numbers to their entries, without `links`."""
 
     name: str
     title: str
     frame: pl.DataFrame
     note: str = ""
-    empty: str = "There is none."
-    link: OfCell = _nothing
-    show: OfCell = _nothing  # a cell's text, where it is not the usual one
-    hint: OfCell = _nothing
+    empty: str | None = "There is none."  # with None, a table without rows is left off its page
+    # By column: where a cell leads, its text if not the usual one, and what pointing at it shows.
+    links: Mapping[str, OfRow] = field(default_factory=dict)
+    texts: Mapping[str, OfRow] = field(default_factory=dict)
+    hints: Mapping[str, OfRow] = field(default_factory=dict)
     style: Callable[[Row], str] = lambda row: ""
     # Adds what is too dear to look up for more than the rows that are shown.
     complete: Callable[[pl.DataFrame], pl.DataFrame] = lambda rows: rows
     whole: pl.DataFrame | None = None  # for downloads, where the page leaves rows out
     hidden: Collection[str] = ()  # on the page; downloads have every column
+    names_scheme: bool = False  # even in a ledger of one, where that column is otherwise hidden
     figures: Collection[str] = ()  # text columns that hold numbers, each with its own decimals
     headings: Mapping[str, str] = field(default_factory=dict)
     stressed: str = ""  # the column that the page is about
@@ -106,7 +111,13 @@ class Table:
 Block = Items | Plots | Tabs | Quoted | Form | Table
 
 
-@dataclass(frozen=True)
+def _is_blank(block: Block) -> bool:
+    if isinstance(block, Table):
+        return block.empty is None and block.frame.is_empty()
+    return isinstance(block, Items) and not block.items
+
+
+@dataclass
 class Page:
     section: str  # in the site's menu
     title: str
@@ -116,12 +127,9 @@ class Page:
     actions: Sequence[Link] = ()
     any_day: bool = False  # unless the address gives a day, it shows all that is on record
 
+    def __post_init__(self) -> None:
+        self.blocks = [block for block in self.blocks if not _is_blank(block)]
+
     @property
     def tables(self) -> dict[str, Table]:
         return {block.name: block for block in self.blocks if isinstance(block, Table)}
-
-
-def idle(frame: pl.DataFrame, *names: str) -> list[str]:
-    """Those of the columns, or of all, that hold nothing but blanks and zeros."""
-    columns = [frame[name].cast(pl.String) for name in names or frame.columns]
-    return [column.name for column in columns if column.str.contains(r"^([0.]*|false)$").all()]

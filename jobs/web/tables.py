@@ -9,6 +9,7 @@ import polars as pl
 from fastapi import HTTPException, Query
 
 from jobs.output.cells import LABELS, printable
+from jobs.views.breakdown import ROUNDING
 from jobs.web.page import Link, Row, Table
 from jobs.web.view import View
 from ledger.schemes.values import VALUES
@@ -28,7 +29,6 @@ PROSE = (
 )
 BADGES = ("corrected", "provisional", "reversed", "reverted", "superseded")  # styles of rows
 YEARS = ("year", "close_year", "from_year")  # columns that a download has as numbers
-_ABSENT = "(rounding)"  # the row of a breakdown that is nobody's
 
 
 @dataclass(frozen=True)
@@ -111,10 +111,12 @@ def heading(table: Table, column: str) -> str:
     return table.headings.get(column) or capitalised(plain)
 
 
-def columns_shown(part: Part) -> list[tuple[str, str]]:
+def columns_shown(view: View, part: Part) -> list[tuple[str, str]]:
     """The name and the style of each."""
-    table = part.table
-    return [(row.name, _style(table, row)) for row in part.rows if row.name not in table.hidden]
+    table, hidden = part.table, set(part.table.hidden)
+    if view.has_one_scheme and not table.names_scheme:
+        hidden.add("scheme")
+    return [(column.name, _style(table, column)) for column in part.rows.drop(hidden, strict=False)]
 
 
 def _style(table: Table, column: pl.Series) -> str:
@@ -133,22 +135,21 @@ def _style(table: Table, column: pl.Series) -> str:
 
 def cell(view: View, table: Table, row: Row, column: str, style: str) -> Cell:
     value = row[column]
-    text = table.show(row, column)
+    text = table.texts[column](row) if column in table.texts else None
     if text is None and value and column in YEARS:
-        text = view.journal.calendar.label(int(value))
+        text = view.label(int(value))
     text = printable(_text(value, style) if text is None else text)
-    href = table.link(row, column) if text else None
+    href = table.links[column](row) if text and column in table.links else None
     if text and not href and style == "entries":
         about = row.get("member_id", table.member_id)
         links = [Link(number, view.entry_url(int(number), about)) for number in str(value).split()]
         return Cell(links, style)
-    if not href and column in ("member_id", "deceased_id") and value not in (None, _ABSENT):
+    if not href and column in ("member_id", "deceased_id") and value not in (None, ROUNDING):
         href = view.member_url(value)
     stressed = " stressed" if column == table.stressed else ""
     nil = style == "figure" and not text.strip("0.%")
-    return Cell(
-        [Link(text, href)], style + (" nil" if nil else "") + stressed, table.hint(row, column)
-    )
+    hint = table.hints[column](row) if column in table.hints else None
+    return Cell([Link(text, href)], style + (" nil" if nil else "") + stressed, hint)
 
 
 def _text(value: Any, style: str) -> str:

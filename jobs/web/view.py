@@ -43,7 +43,7 @@ class View:
     @property
     def fixed(self) -> dict[str, object]:
         """For an address that must give the same figures after later entries, and on later days."""
-        return {"as_of": self.day, "at_entry": self.journal.head.number}
+        return {"as_of": self.day, "at_entry": self.at_entry}
 
     def url(self, path: str, fragment: str = "", /, **values: object) -> str:
         """A value of None takes that parameter out."""
@@ -53,16 +53,27 @@ class View:
         return urlunsplit(("", "", path, urlencode(given), fragment))
 
     @property
-    def needless_columns(self) -> list[str]:
-        """A ledger of one scheme need not name it in every row."""
-        return ["scheme"] if len(self.journal.schemes) == 1 else []
+    def at_entry(self) -> int:
+        return self.journal.head.number
+
+    @property
+    def has_one_scheme(self) -> bool:
+        """Then a page need not name it at every turn."""
+        return len(self.journal.schemes) == 1
+
+    @property
+    def currency(self) -> str:
+        return self.journal.settings.currency
+
+    def label(self, year: int) -> str:
+        return self.journal.calendar.label(year)
 
     def member_url(self, member_id: str, **values: object) -> str:
         return self.url("/member", id=member_id, **values)
 
     def entry_url(self, number: int, member_id: str | None = None) -> str:
         """An entry that is not known yet moves the moment up to it."""
-        later = {"at_entry": number} if number > self.journal.head.number else {}
+        later = {"at_entry": number} if number > self.at_entry else {}
         return self.url(f"/entry/{number}", id=member_id, **later)
 
     def cached(self, key: Hashable, compute: Callable[[], pl.DataFrame]) -> pl.DataFrame:

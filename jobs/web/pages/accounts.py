@@ -4,9 +4,8 @@ from typing import Literal
 
 from jobs.payments.dues import has_supplements
 from jobs.views.account_list import accounts
-from jobs.web.page import Block, Link, Note, Page, Table, Tabs
-from jobs.web.pages.shared import open_year_notes, scheme_tabs, unit_of
-from jobs.web.tables import capitalised
+from jobs.web.page import Block, Link, Note, Page, Table, tabs
+from jobs.web.pages.shared import counted_texts, open_year_notes, scheme_tabs, to_members, unit_of
 from jobs.web.view import Viewed
 from ledger.fold.accounts import STATUSES
 
@@ -18,26 +17,23 @@ def accounts_page(view: Viewed, scheme: str = "", status: Status = "") -> Page:
     journal, name = view.journal, view.scheme(scheme)
     rows = view.cached(("accounts", view.day), lambda: accounts(journal, view.day))
     rows = rows.filter(scheme=name)
-    counts = {"": rows.height} | dict(rows["status"].value_counts().rows())
+    texts = counted_texts(rows["status"], STATUSES)
+    statuses = tabs(
+        "Status", texts, status, lambda to: view.url("/accounts", scheme=name, status=to)
+    )
     rows = rows.filter(status=status) if status else rows
-    links = [
-        Link(f"{capitalised(choice) or 'All'} ({counts.get(choice, 0):,})", url, choice == status)
-        for choice in ("", *STATUSES)
-        for url in [view.url("/accounts", scheme=name, status=choice)]
-    ]
     table = Table(
         "accounts",
         "Accounts",
         rows,
-        f"Balances: {unit_of(journal, name)}. Pensions: {journal.settings.currency} a year.",
-        link=lambda row, column: view.member_url(row["member_id"]) if column != "status" else None,
+        f"Balances: {unit_of(journal, name)}. Pensions: {view.currency} a year.",
+        links=to_members(view, rows.drop("status").columns),
         hidden=["scheme"],
         totals={column: rows[column].sum() for column in ("balance", "pension")},
         sortable=True,
     )
-    schemes = scheme_tabs(journal.schemes, name, lambda to: view.url("/accounts", scheme=to))
-    lead = f"With every correction that was known at entry {journal.head.number}."
-    blocks: list[Block] = [*schemes, Tabs("Status", links), table]
+    lead = f"With every correction that was known at entry {view.at_entry}."
+    blocks: list[Block] = [*scheme_tabs(view, "/accounts", journal.schemes, name), statuses, table]
     notes = open_year_notes(view)
     if has_supplements(journal) and view.year >= journal.first_year:
         said = "These are members' own pensions. Survivors' pensions and top-ups come on top."

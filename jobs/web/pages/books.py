@@ -11,7 +11,7 @@ from jobs.books.chart import Chart
 from jobs.books.lines import books, trial_balance
 from jobs.runtime.moments import closed_by
 from jobs.web.answers import attachment
-from jobs.web.page import Item, Items, Link, Page, Row, Table
+from jobs.web.page import Item, Items, Link, Page, Table
 from jobs.web.tables import figure
 from jobs.web.view import View, Viewed
 
@@ -19,9 +19,7 @@ from jobs.web.view import View, Viewed
 def books_page(view: Viewed, account: str = "") -> Page:
     """The double-entry books up to the day asked. With `account`, only that account's lines."""
     lines = view.cached("books", lambda: books(view.journal)).filter(pl.col("date") <= view.day)
-
-    def link(row: Row, column: str) -> str | None:
-        return view.url("/books", account=row["account"]) if column == "account" else None
+    links = {"account": lambda row: view.url("/books", account=row["account"])}
 
     def listed(rows: pl.DataFrame, hidden: list[str]) -> Table:
         return Table(
@@ -30,7 +28,7 @@ def books_page(view: Viewed, account: str = "") -> Page:
             rows.sort("entry", descending=True, maintain_order=True),
             "The newest entry first. A correction or a reopening adds a reversal.",
             empty="Nothing is booked by this day.",
-            link=link,
+            links=links,
             hidden=hidden,
             totals={side: rows[side].sum() for side in ("debit", "credit")},
             sortable=True,
@@ -40,12 +38,12 @@ def books_page(view: Viewed, account: str = "") -> Page:
         own = listed(lines.filter(account=account), ["book", "account"])
         return Page("Books", account, [own], actions=[Link("All accounts", view.url("/books"))])
     note = "Debits less credits. Each account leads to its lines."
-    balances = Table("balances", "Balances", trial_balance(lines), note, link=link, page_size=100)
+    balances = Table("balances", "Balances", trial_balance(lines), note, links=links, page_size=100)
     return Page(
         "Books",
         "Books",
         [Items("tiles", _tiles(view, lines)), balances, listed(lines, ["book"])],
-        f"In {view.journal.settings.currency}, up to {view.day}.",
+        f"In {view.currency}, up to {view.day}.",
         actions=[Link("Download for Beancount", view.url("/books.beancount", **view.fixed))],
     )
 
@@ -69,7 +67,7 @@ def _tiles(view: View, lines: pl.DataFrame) -> list[Item]:
         fund = sum(sheet.buffer_fund for sheet in journal.closes[year].sheets.values())
         tiles.append(
             Item(
-                f"Net assets at the close of {journal.calendar.label(year)}",
+                f"Net assets at the close of {view.label(year)}",
                 figure(balance(then, *net_assets)),
                 view.url(f"/close/{year}"),
                 f"its buffer fund is {figure(fund)}",

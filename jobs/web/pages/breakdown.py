@@ -49,7 +49,7 @@ def breakdown_page(
     rows = accounts.filter(pl.col(line) != 0)
     moment = {"as_of": view.journal.calendar.last_day(year), "at_entry": close.entry}
 
-    def link(row: Row, column: str) -> str | None:
+    def postings_url(row: Row) -> str | None:
         return None if row["member_id"] == ROUNDING else view.member_url(row["member_id"], **moment)
 
     table = Table(
@@ -59,7 +59,7 @@ def breakdown_page(
         "The largest first. Each figure leads to the member's postings, as the close knew them. "
         "A download also has the accounts with no part in this line, so that every column adds up.",
         empty="No account has a part in this line.",
-        link=link,
+        links=dict.fromkeys(rows.columns, postings_url),
         whole=accounts,
         hidden=["scheme", *(heading for heading in headings if not (rows[heading] != 0).any())],
         headings=headings,
@@ -67,22 +67,17 @@ def breakdown_page(
         totals={line: rows[line].sum()},
         sortable=True,
     )
-    year_label = journal.calendar.label
-    back = Link(f"The close of {year_label(year)}", view.url(f"/close/{year}", scheme=name))
+    back = Link(f"The close of {view.label(year)}", view.url(f"/close/{year}", scheme=name))
     count = rows.filter(pl.col("member_id") != ROUNDING).height
     lead = f"{figure(rows[line].sum())} in the scheme “{name}”, "
     lead += f"from {counted(count, 'account')}."
-    title = f"{capitalised(label)}, {year_label(year)}"
+    title = f"{capitalised(label)}, {view.label(year)}"
     return Page("Scheme", title, [table], lead, standing_notes(view, close), [back])
 
 
 def workings_table(view: View, close: Close, member_id: str, title: str) -> Table:
-    def link(row: Row, column: str) -> str | None:
-        url = view.url(f"/close/{close.year}/breakdown", scheme=row["scheme"], line=row["line"])
-        return url if column == "line" else None
-
-    def show(row: Row, column: str) -> str | None:
-        return capitalised(row[column].replace("_", " ")) if column == "line" else None
+    def line_url(row: Row) -> str:
+        return view.url(f"/close/{close.year}/breakdown", scheme=row["scheme"], line=row["line"])
 
     rows = view.cached(
         ("workings", close.entry, member_id),
@@ -95,16 +90,15 @@ def workings_table(view: View, close: Close, member_id: str, title: str) -> Tabl
         f"On the facts that entry {close.entry} knew. Each line leads to everyone's.",
         "This record had no part in that close. A survivor's pension counts on the account of "
         "the deceased, and a record that was merged since counts under its own id.",
-        link=link,
-        show=show,
-        hidden=view.needless_columns,
+        links={"line": line_url},
+        texts={"line": lambda row: capitalised(row["line"].replace("_", " "))},
     )
 
 
 def _workings_page(view: View, close: Close, member_id: str) -> Page:
     key_known(view.journal, member_id)
     table = workings_table(view, close, member_id, "As published")
-    title = f"Contributions and liability, {view.journal.calendar.label(close.year)}"
+    title = f"Contributions and liability, {view.label(close.year)}"
     back = Link("Their postings", view.member_url(member_id))
     return Page(
         "Members", title, [table], f"Member {member_id}.", standing_notes(view, close), [back]

@@ -27,7 +27,7 @@ def close_page(view: Viewed, year: int, scheme: str = "") -> Page:
         Item("Seal of the accounts", close.seal),
     ]
     blocks: list[Block] = [
-        *scheme_tabs(close.sheets, name, lambda to: view.url(f"/close/{year}", scheme=to)),
+        *scheme_tabs(view, f"/close/{year}", close.sheets, name),
         headlines(view, close, name),
         *sheet_tables(view, close, name),
         *roll_forward_tables(view, close, name),
@@ -38,25 +38,22 @@ def close_page(view: Viewed, year: int, scheme: str = "") -> Page:
     notes = standing_notes(view, close)
     if approvals_missing(journal, year):
         notes.append(Note(f"This close {signed_text(journal, year)}, and cannot be used yet."))
-    notes += [Note(note, tone="plain") for note in [close.sheets[name].note] if note]
-    label = journal.calendar.label
-    beside = [(f"← {label(year - 1)}", year - 1), (f"{label(year + 1)} →", year + 1)]
+    if note := close.sheets[name].note:
+        notes.append(Note(note, tone="plain"))
+    beside = [(f"← {view.label(year - 1)}", year - 1), (f"{view.label(year + 1)} →", year + 1)]
     actions = [
         Link(text, view.url(f"/close/{other}", scheme=name))
         for text, other in beside
         if other in journal.closes and name in journal.closes[other].sheets
     ]
     lead = f"Scheme “{name}”, as entry {close.entry} published it, before any later correction."
-    return Page("Scheme", f"The close of {label(year)}", blocks, lead, notes, actions)
+    return Page("Scheme", f"The close of {view.label(year)}", blocks, lead, notes, actions)
 
 
 def close_of(view: View, year: int) -> Close:
     if year not in view.journal.closes:
         later = view.latest.closes.get(year)
-        said = (
-            f"{view.journal.calendar.label(year)} is not closed as of entry "
-            f"{view.journal.head.number}."
-        )
+        said = f"{view.label(year)} is not closed as of entry {view.at_entry}."
         raise HTTPException(404, said + (f" Entry {later.entry} closes it." if later else ""))
     return view.journal.closes[year]
 
@@ -73,7 +70,7 @@ def succession_notes(view: View, entry: int) -> list[Note]:
     what has happened since."""
     latest, notes = view.latest, []
     said = superseded_notes(latest)
-    closes = [*(close for close, _ in latest.superseded), *latest.closes.values()]
+    closes = latest.every_close
     for old, by in latest.superseded:
         new = next((close for close in closes if close.year == old.year and close.entry > by), None)
         reopening = Link("See the reopening", view.entry_url(by))
@@ -81,15 +78,17 @@ def succession_notes(view: View, entry: int) -> list[Note]:
         if entry == old.entry:
             notes.append(Note(f"Superseded. {said[old.entry]}", reopening))
         elif entry == by:
-            notes.append(Note(f"It supersedes the close of {_year(view, old)}.", fallen, "plain"))
+            notes.append(
+                Note(f"It supersedes the close of {view.label(old.year)}.", fallen, "plain")
+            )
         elif new and entry == new.entry:
             notes.append(Note("This close replaces another.", fallen, "plain"))
             notes.append(Note(said[old.entry], reopening, "plain"))
         if entry in (old.entry, by) and new:
             successor = Link(f"See the close of entry {new.entry}", close_url(view, new))
-            notes.append(Note(f"{_year(view, old)} was closed again.", successor, "plain"))
+            notes.append(Note(f"{view.label(old.year)} was closed again.", successor, "plain"))
         elif entry in (old.entry, by):
-            notes.append(Note(f"{_year(view, old)} has not been closed again.", tone="plain"))
+            notes.append(Note(f"{view.label(old.year)} has not been closed again.", tone="plain"))
     return sorted(notes, key=lambda note: note.tone != "warning")
 
 
@@ -98,10 +97,6 @@ def close_url(view: View, close: Close) -> str:
     standing = view.journal.closes.get(close.year)
     moment = {} if standing and standing.entry == close.entry else {"at_entry": close.entry}
     return view.url(f"/close/{close.year}", **moment)
-
-
-def _year(view: View, close: Close) -> str:
-    return view.journal.calendar.label(close.year)
 
 
 def _signatures(view: View, close: Close) -> Iterator[Block]:
@@ -117,7 +112,7 @@ def _signatures(view: View, close: Close) -> Iterator[Block]:
         for number, event in signed
     ]
     needed = (
-        f"The law of {journal.calendar.label(close.year)} asks for {header.approvals}. "
+        f"The law of {view.label(close.year)} asks for {header.approvals}. "
         if header.approvals
         else ""
     )

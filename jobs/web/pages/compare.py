@@ -6,14 +6,14 @@ from typing import Annotated
 import polars as pl
 from fastapi import Query
 
-from jobs.intake.past_changes import law_changes
+from jobs.output.cells import idle
 from jobs.payments.dues import supplements_changed
 from jobs.runtime.moments import as_known, parse_day
 from jobs.views.diff import Viewpoint, diff, schemes_of
-from jobs.web.page import Block, Form, Item, Items, Link, Page, Row, Table, Tabs, idle
+from jobs.web.page import Block, Form, Item, Items, Link, Page, Row, Table, tabs
 from jobs.web.pages.corrections import all_corrections, corrections_table
 from jobs.web.pages.law import law_changes_table
-from jobs.web.pages.shared import open_year_notes, unit_of
+from jobs.web.pages.shared import open_year_notes, to_members, unit_of
 from jobs.web.tables import figure
 from jobs.web.timeline import correcting_entries
 from jobs.web.view import Entry, View, Viewed
@@ -31,8 +31,8 @@ def compare_page(
     journal = view.journal
     day = parse_day(from_day) if from_day else view.day
     first = view.journal if from_entry is None else as_known(view.latest, None, from_entry)
-    values = {"from_day": day, "from_entry": first.head.number, "scheme": scheme}
-    form = Form("compare", values)
+    side = {"from_day": day, "from_entry": first.head.number}
+    form = Form("compare", {**side, "scheme": scheme})
     if not from_day and from_entry is None:
         lead = "Choose the first side. The controls above set the second."
         return Page("Compare", "Compare two days or two moments", [form], lead, [], _usual(view))
@@ -44,18 +44,17 @@ def compare_page(
     differing = pl.concat([rows["scheme"], supplements["scheme"]])
     counts = {name: int((differing == name).sum()) for name in schemes_of(*sides)}
     name = view.scheme(scheme or next(filter(counts.get, counts), ""), counts)
-    tabs = [
-        Link(f"{other} ({count:,})", url, other == name)
-        for other, count in counts.items()
-        for url in [view.url("/compare", **values | {"scheme": other})]
-    ]
-    blocks: list[Block] = [form, Tabs("Schemes", tabs)] if len(tabs) > 1 else [form]
+    blocks: list[Block] = [form]
+    if len(counts) > 1:
+        texts = {other: f"{other} ({count:,})" for other, count in counts.items()}
+        blocks.append(
+            tabs("Schemes", texts, name, lambda to: view.url("/compare", **side, scheme=to))
+        )
     blocks += _accounts(view, sides[0], name, rows.filter(scheme=name))
-    blocks += _supplements(view, supplements.filter(scheme=name))
+    blocks.append(_supplements(supplements.filter(scheme=name)))
     blocks += _recorded_between(view, sides[0])
-    lead = "From {} as known at entry {}, to {} as known at entry {}.".format(
-        *(part for side in sides for part in (side.day, side.journal.head.number))
-    )
+    lead = f"From {day} as known at entry {first.head.number}, "
+    lead += f"to {view.day} as known at entry {view.at_entry}."
     return Page("Compare", "Comparison", blocks, lead, open_year_notes(view))
 
 
@@ -63,7 +62,7 @@ def _accounts(view: View, first: Viewpoint, name: str, rows: pl.DataFrame) -> It
     journal = view.journal
     totals = {column: rows[column].sum() for column in ("balance_change", "pension_change")}
     unit = unit_of(journal if name in journal.schemes else first.journal, name)
-    yearly = f"{journal.settings.currency} a year"
+    yearly = f"{view.currency} a year"
     tiles = [
         Item("Accounts that differ", figure(rows.height), "#differences"),
         Item("Change in balances", figure(totals["balance_change"]), "#differences", unit),
@@ -71,46 +70,45 @@ def _accounts(view: View, first: Viewpoint, name: str, rows: pl.DataFrame) -> It
     ]
     yield Items("tiles", tiles)
 
-    def link(row: Row, column: str) -> str | None:
-        if column.endswith("_from"):
-            pinned = {"as_of": first.day, "at_entry": first.journal.head.number}
-            return view.member_url(row["member_id"], **pinned) if row["status_from"] else None
-        return view.member_url(row["member_id"]) if column.endswith(("_to", "_change")) else None
+    def first_side_url(row: Row) -> str | None:
+        pinned = {"as_of": first.day, "at_entry": first.journal.head.number}
+        return view.member_url(row["member_id"], **pinned) if row["status_from"] else None
 
+    links = to_members(view, ("balance_to", "pension_to", "career_change", *totals))
     yield Table(
         "differences",
         "Differences",
         rows,
         "Each side's figure leads to the postings as that side sees them.",
         empty=f"In “{name}”, each member's own balance, pension, career and status are the same.",
-        link=lambda row, column: None if column.startswith("status") else link(row, column),
+        links=links | dict.fromkeys(("balance_from", "pension_from"), first_side_url),
         hidden=["scheme", *idle(rows, "career_change")],
         totals=totals,
         sortable=True,
     )
 
 
-def _supplements(view: View, rows: pl.DataFrame) -> Iterator[Table]:
-    if rows.height:
-        yield Table(
-            "supplements",
-            "Survivors' pensions and top-ups that differ",
-            rows,
-            "What is due for the month of each side's day.",
-            hidden=["scheme", *idle(rows, "deceased_id")],
-            totals={"amount_change": rows["amount_change"].sum()},
-            sortable=True,
-        )
+def _supplements(rows: pl.DataFrame) -> Table:
+    return Table(
+        "supplements",
+        "Survivors' pensions and top-ups that differ",
+        rows,
+        "What is due for the month of each side's day.",
+        empty=None,
+        hidden=["scheme", *idle(rows, "deceased_id")],
+        totals={"amount_change": rows["amount_change"].sum()},
+        sortable=True,
+    )
 
 
 def _recorded_between(view: View, first: Viewpoint) -> Iterator[Table]:
     """What need not show in the accounts of a day: arrears, and the law to come."""
     since = first.journal.head.number
-    if since < view.journal.head.number:
+    if since < view.at_entry:
         restated = all_corrections(view).filter(pl.col("entry") > since)
         if restated.height:
             yield corrections_table(view, restated)
-    yield from law_changes_table(view, law_changes(first.journal, view.journal))
+    yield law_changes_table(first.journal, view.journal)
 
 
 def _usual(view: View) -> list[Link]:

@@ -1,9 +1,9 @@
 """What each employer owes, and one employer's bills and receipts."""
 
-import polars as pl
-
+from jobs.output.cells import idle
 from jobs.views.employers import NONE_NAMED, ageing_day, employers, name_in_use, unpaid
-from jobs.web.page import Block, Item, Items, Link, Page, Row, Table, Tabs, idle
+from jobs.web.page import Block, Item, Items, Page, Row, Table, Tabs, tabs
+from jobs.web.pages.shared import amounts_in, year_texts
 from jobs.web.view import Entry, View, Viewed
 from ledger.replay.employers.timeline import ever_collects
 
@@ -16,13 +16,9 @@ HEADINGS = {
 
 def _year_tabs(view: View, path: str, year: int | None, **values: object) -> Tabs:
     journal = view.journal
-    links = [Link("All years", view.url(path, **values), year is None)]
-    links += [
-        Link(journal.calendar.label(other), view.url(path, year=other, **values), other == year)
-        for other in range(journal.first_year, journal.open_year + 1)
-        if journal.law(other).header.collection
-    ]
-    return Tabs("Years", links)
+    years = range(journal.first_year, journal.open_year + 1)
+    texts = year_texts(view, (other for other in years if journal.law(other).header.collection))
+    return tabs("Years", texts, year, lambda to: view.url(path, year=to, **values))
 
 
 def employers_page(view: Viewed, year: Entry = None) -> Page:
@@ -35,27 +31,21 @@ def employers_page(view: Viewed, year: Entry = None) -> Page:
     rows = view.cached(("employers", as_of, day, year), lambda: employers(journal, as_of, year))
     rows = rows.sort("overdue", "outstanding", descending=True, maintain_order=True)
 
-    def link(row: Row, column: str) -> str | None:
-        if column not in ("employer", "outstanding"):
-            return None
+    def employer_url(row: Row) -> str:
         return view.url("/employer", name=row["employer"], year=year)
 
-    def show(row: Row, column: str) -> str | None:
-        return NONE_NAMED if column == "employer" and row[column] is None else None
-
-    amounts = [name for name, kind in rows.schema.items() if kind == pl.Decimal]
     table = Table(
         "employers",
-        f"Accounts, in {journal.settings.currency}",
+        f"Accounts, in {view.currency}",
         rows,
         "Receipts pay the oldest bill first. A negative amount outstanding was paid ahead.",
         "No employer has been billed.",
-        link=link,
-        show=show,
+        links=dict.fromkeys(("employer", "outstanding"), employer_url),
+        texts={"employer": lambda row: NONE_NAMED if row["employer"] is None else None},
         hidden=idle(rows, "written_off"),
         headings=HEADINGS,
         stressed="outstanding",
-        totals={name: rows[name].sum() for name in amounts},
+        totals={name: rows[name].sum() for name in amounts_in(rows)},
         sortable=True,
     )
     owed, overdue = unpaid(journal, as_of) or (0, 0)
@@ -76,10 +66,10 @@ def employer_page(view: Viewed, name: str = "", year: Entry = None) -> Page:
     )
     table = Table(
         "account",
-        f"Bills and receipts, in {journal.settings.currency}",
+        f"Bills and receipts, in {view.currency}",
         rows.reverse(),
         "Newest first. Each row is net of its corrections, and names the last entry that moved it.",
-        hidden=idle(rows, "period", "reference") + view.needless_columns,
+        hidden=idle(rows, "period", "reference"),
         stressed="balance",
         sortable=True,
     )

@@ -10,17 +10,18 @@ from fastapi import HTTPException, Query
 from jobs.intake.declaration import FactKind
 from jobs.intake.kinds import TABLE_KINDS
 from jobs.intake.listing import as_in_a_file
-from jobs.intake.past_changes import changes_of, law_changes, rows_of
+from jobs.intake.past_changes import changes_of, rows_of
+from jobs.output.cells import idle
 from jobs.payments.months import month_text
 from jobs.payments.runs import columns_of, paid_in
 from jobs.web.event_text import event_text
-from jobs.web.page import Block, Item, Items, Link, Note, Page, Row, Table, idle
+from jobs.web.page import Block, Item, Items, Link, Note, Page, Row, Table
 from jobs.web.pages.close import close_url, succession_notes
 from jobs.web.pages.compare import across_url
 from jobs.web.pages.corrections import all_corrections, corrections_table
 from jobs.web.pages.law import law_changes_table
 from jobs.web.pages.letters import letters_table
-from jobs.web.pages.shared import member_key
+from jobs.web.pages.shared import member_key, to_payments
 from jobs.web.view import View, Viewed
 from ledger.columns import decimals, frame_of
 from ledger.journal import events, facts
@@ -43,9 +44,9 @@ def entry_page(
 ) -> Page:
     """An entry with its rows. One that reverses a row repeats it with a `sign` of −1."""
     journal = view.journal
-    if not 1 <= number <= journal.head.number:
-        said = f"There is no entry {number} at this moment: the journal has 1 to "
-        raise HTTPException(404, f"{said}{journal.head.number}.")
+    if not 1 <= number <= view.at_entry:
+        said = f"There is no entry {number} at this moment: the journal has 1 to {view.at_entry}."
+        raise HTTPException(404, said)
     entry, key = journal.entries[number - 1], member_key(view, member_id) if member_id else None
     previous = view.entry_url(number - 1) if number > 1 else None
     particulars = [
@@ -54,9 +55,9 @@ def entry_page(
         Item("Hash", entry.hash),
         Item("Previous hash", entry.previous_hash, previous),
     ]
+    sources = frame_of([file._asdict() for file in entry.source_files], ["name", "sha256"])
     blocks: list[Block] = [Items("particulars", particulars)]
-    if sources := [file._asdict() for file in entry.source_files]:
-        blocks.append(Table("sources", "Source files", frame_of(sources, ["name", "sha256"])))
+    blocks.append(Table("sources", "Source files", sources, empty=None))
     blocks += [*_before_and_after(view, entry, key), *_rows(view, entry, key)]
     blocks += _rows_in_events(entry)
     if any(segment.name == facts.RESTATED for segment in entry.segments):
@@ -84,7 +85,7 @@ def _actions(view: View, entry: Entry) -> Iterator[Link]:
     journal, number, recorded = view.journal, entry.number, list(events_of(entry))
     for close in journal.every_close:
         if close.entry == number:
-            yield Link(f"The close of {journal.calendar.label(close.year)}", close_url(view, close))
+            yield Link(f"The close of {view.label(close.year)}", close_url(view, close))
     for event in recorded:
         if isinstance(event, events.EntryReverted):
             yield Link(f"Reverts entry {event.entry}", view.entry_url(event.entry))
@@ -100,11 +101,10 @@ def _actions(view: View, entry: Entry) -> Iterator[Link]:
 def _before_and_after(view: View, entry: Entry, key: int | None) -> Iterator[Table]:
     journal, number = view.journal, entry.number
     if any(isinstance(event, events.LawAmended) for event in events_of(entry)):
-        yield from law_changes_table(view, law_changes(journal.at(number - 1), journal.at(number)))
+        yield law_changes_table(journal.at(number - 1), journal.at(number))
     rows = view.cached(("changes", number, key), lambda: changes_of(journal, entry, key))
-    if rows.height:
-        hidden = [*idle(rows, "member_id", "scheme"), *view.needless_columns]
-        yield Table("changes", "Before and after", rows, hidden=hidden)
+    hidden = idle(rows, "member_id", "scheme")
+    yield Table("changes", "Before and after", rows, empty=None, hidden=hidden)
 
 
 def _rows(view: View, entry: Entry, key: int | None) -> Iterator[Table]:
@@ -114,7 +114,7 @@ def _rows(view: View, entry: Entry, key: int | None) -> Iterator[Table]:
         if run.entry == entry.number:
             yield _payments(view, run, key)
     if any(segment.name == facts.LETTERS for segment in entry.stored):
-        yield from letters_table(view, key, entry.number)
+        yield letters_table(view, key, entry.number)
 
 
 def _facts(journal: Journal, kind: FactKind, rows: pl.DataFrame) -> Table:
@@ -132,6 +132,7 @@ def _facts(journal: Journal, kind: FactKind, rows: pl.DataFrame) -> Table:
         style=lambda row: "reversed" if row["sign"] < 0 else "",
         complete=complete,
         hidden=["sign"] if len(journal.schemes) > 1 else ["sign", "scheme"],
+        names_scheme=True,  # by the schemes of its own moment
     )
 
 
@@ -148,7 +149,7 @@ def _rows_in_events(entry: Entry) -> Iterator[Table]:
     for name, rows in by_kind.items():
         frame = frame_of(rows, list(dict.fromkeys(column for row in rows for column in row)))
         blank = [column.name for column in frame if column.is_null().all()]
-        yield Table(name, f"Rows: {name}", frame, hidden=blank)
+        yield Table(name, f"Rows: {name}", frame, hidden=blank, names_scheme=True)
 
 
 def _payments(view: View, run: Run, key: int | None) -> Table:
@@ -159,7 +160,7 @@ def _payments(view: View, run: Run, key: int | None) -> Table:
         "payments",
         f"Payments of {month_text(run.month)}",
         rows,
-        link=lambda row, column: view.url("/member/payments", id=row["member_id"]),
+        links=to_payments(view, ("member_id", *columns)),
         complete=lambda part: part.select(ids_of(view.journal, part["key"]), *columns),
         totals={name: rows[name].sum() for name in columns},
     )
@@ -186,7 +187,8 @@ def _stored(journal: Journal, entry: Entry) -> Iterator[Block]:
             "Stored segments",
             frame_of(stored, list(dict.fromkeys(name for row in stored for name in row))[1:]),
             "The blocks that hold the rows. The entry's hash covers theirs.",
-            show=lambda row, column: "" if column == "year" and not row[column] else None,
+            texts={"year": lambda row: None if row["year"] else ""},
+            names_scheme=True,
             hidden=["version"],
             headings={"row_count": "Rows"},
             page_size=20,

@@ -4,11 +4,10 @@ from collections.abc import Iterator
 from decimal import Decimal
 from typing import Any
 
-import polars as pl
-
 from jobs.intake.kinds.ages import AGES
 from jobs.intake.law.scheme_file import scheme_file_text
-from jobs.web.page import Block, Item, Items, Quoted, Table
+from jobs.intake.past_changes import law_changes
+from jobs.web.page import Block, Item, Items, Quoted, Row, Table
 from jobs.web.view import View
 from ledger.columns import frame_of
 from ledger.journal import events
@@ -18,7 +17,7 @@ from ledger.mortality.life_table import latest_year
 
 
 def law_blocks(view: View, name: str) -> Iterator[Block]:
-    journal, label = view.journal, view.journal.calendar.label
+    journal, label = view.journal, view.label
     first = journal.first_year_of(name)
     year = max(view.year, first)
     settings, origin = journal.law(year).schemes[name].in_force(), law_entry(journal, year)
@@ -37,9 +36,9 @@ def law_blocks(view: View, name: str) -> Iterator[Block]:
         "settings", [*items.values()], f"The law of {label(year)}, with its defaults", name="law"
     )
     yield from ages
-    if levels:
-        title = "Opening levels: where the rules started, not the rates in force"
-        yield Items("settings", levels, title)
+    yield Items(
+        "settings", levels, "Opening levels: where the rules started, not the rates in force"
+    )
     yield Quoted(f"The scheme file of {label(year)}", scheme_file_text(journal, year))
     yield _versions(view, name, origin)
 
@@ -92,7 +91,7 @@ def _ages(view: View, name: str, year: int) -> Iterator[Table]:
     rows = [row | {"entry": entry} for row in AGES.listed(tables[since])]
     yield Table(
         "ages",
-        f"Ages by date of birth, since {view.journal.calendar.label(since)}",
+        f"Ages by date of birth, since {view.label(since)}",
         frame_of(rows, ["born_from", "minimum_age", "legal_age", "entry"]),
         "A row holds until the next one's date.",
     )
@@ -107,19 +106,18 @@ def _versions(view: View, name: str, origin: int) -> Table:
         {"from_year": event.year, "reason": journal.entries[entry - 1].reason, "entry": entry}
         for entry, event in journal.recorded(events.LawAmended)
     ]
+
+    def law_url(row: Row) -> str:
+        return view.url("/", "law", scheme=name, as_of=journal.calendar.first_day(row["from_year"]))
+
     return Table(
         "amendments",
         "Versions of the law",
         frame_of(recorded[::-1], ["from_year", "reason", "entry"]),
-        link=lambda row, column: (
-            view.url("/", "law", scheme=name, as_of=journal.calendar.first_day(row[column]))
-            if column == "from_year"
-            else None
-        ),
+        links={"from_year": law_url},
         style=lambda row: "total" if row["entry"] == origin else "",
     )
 
 
-def law_changes_table(view: View, rows: pl.DataFrame) -> Iterator[Table]:
-    if rows.height:
-        yield Table("law", "The law, before and after", rows, hidden=view.needless_columns)
+def law_changes_table(before: Journal, after: Journal) -> Table:
+    return Table("law", "The law, before and after", law_changes(before, after), empty=None)

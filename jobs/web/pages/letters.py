@@ -1,7 +1,5 @@
 """The letters that the journal lists: those of one entry, or of one member."""
 
-from collections.abc import Iterator
-
 import polars as pl
 
 from jobs.payments.months import month_text
@@ -19,19 +17,19 @@ _SCHEMA = pl.Schema(
 )
 
 
-def letters_table(view: View, key: int | None, entry: int | None = None) -> Iterator[Table]:
+def letters_table(view: View, key: int | None, entry: int | None = None) -> Table:
     rows = view.cached("letters", lambda: _listed(view.journal))
     rows = rows if key is None else rows.filter(key=key)
     rows = rows if entry is None else rows.filter(entry=entry)
-    if rows.height:
-        yield Table(
-            "letters",
-            "Letters",
-            rows.select(ids_of(view.journal, rows["key"]), pl.exclude("key")),
-            "The amount is the yearly pension, or the overpayment. The month is the pension's "
-            "first, or that of the last run before the overpayment was found.",
-            hidden=[] if key is None else ["member_id"],
-        )
+    return Table(
+        "letters",
+        "Letters",
+        rows.select(ids_of(view.journal, rows["key"]), pl.exclude("key")),
+        "The amount is the yearly pension, or the overpayment. The month is the pension's "
+        "first, or that of the last run before the overpayment was found.",
+        empty=None,
+        hidden=[] if key is None else ["member_id"],
+    )
 
 
 def _listed(journal: Journal) -> pl.DataFrame:

@@ -1,6 +1,5 @@
 """A member's payments, dues and debt."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 from decimal import Decimal
 from typing import Annotated
@@ -15,7 +14,7 @@ from jobs.payments.runs import payments_of
 from jobs.web.page import Block, Item, Items, Link, Page, Table
 from jobs.web.pages.member import Member, Named
 from jobs.web.pages.payments import dues_table
-from jobs.web.pages.shared import open_year_notes
+from jobs.web.pages.shared import amounts_in, open_year_notes
 from jobs.web.tables import capitalised, figure
 
 _REDUCTIONS = (RECOVERED, "repaid", "returned", "written off")
@@ -39,7 +38,7 @@ def payments_page(
     blocks: list[Block] = [
         _now(member, owed),
         _payments(member),
-        *_owed(member, owed),
+        _owed(member, owed),
         replace(dues_table(view, f"Dues since {first}", due, ["member_id"]), page_size=24),
     ]
     every = Link("Every month's dues", view.url("/member/payments", id=member.asked, since=start))
@@ -59,7 +58,7 @@ def _now(member: Member, owed: pl.DataFrame) -> Items:
     for movement in _REDUCTIONS:
         if amount := Decimal(owed.filter(movement=movement)["amount"].sum()):
             items.append(Item(capitalised(movement), figure(-amount), where, "in all"))
-    return Items("tiles", items, f"As known at entry {view.journal.head.number}, whatever the day")
+    return Items("tiles", items, f"As known at entry {view.at_entry}, whatever the day")
 
 
 def _payments(member: Member) -> Table:
@@ -71,16 +70,14 @@ def _payments(member: Member) -> Table:
         paid.select(pl.exclude("entry"), "entry"),
         "As each month's run recorded them, whatever the day.",
         empty="No run has paid this member.",
-        link=lambda row, column: (
-            view.entry_url(row["entry"], member.id) if paid[column].dtype.is_decimal() else None
-        ),
+        links=dict.fromkeys(amounts_in(paid), member.entry_url),
         headings={"debt": "Debt left by that run"},
         member_id=member.id,
         page_size=24,
     )
 
 
-def _owed(member: Member, owed: pl.DataFrame) -> Iterator[Table]:
+def _owed(member: Member, owed: pl.DataFrame) -> Table:
     journal = member.view.journal
 
     def described(entries: str | None) -> str:
@@ -92,16 +89,16 @@ def _owed(member: Member, owed: pl.DataFrame) -> Iterator[Table]:
     def complete(part: pl.DataFrame) -> pl.DataFrame:
         return part.with_columns(cause=pl.Series(map(described, part["entries"]), dtype=pl.String))
 
-    if owed.height:
-        yield Table(
-            "owed",
-            "Overpayments and arrears",
-            owed.reverse(),
-            "Positive while the member owes the fund. An amount overpaid or underpaid comes from "
-            "the entries beside it, which were recorded between two runs.",
-            complete=complete,
-            hidden=["month"],
-            headings={"owed": "Owed after it"},
-            member_id=member.id,
-            page_size=24,
-        )
+    return Table(
+        "owed",
+        "Overpayments and arrears",
+        owed.reverse(),
+        "Positive while the member owes the fund. An amount overpaid or underpaid comes from "
+        "the entries beside it, which were recorded between two runs.",
+        empty=None,
+        complete=complete,
+        hidden=["month"],
+        headings={"owed": "Owed after it"},
+        member_id=member.id,
+        page_size=24,
+    )

@@ -1,23 +1,24 @@
 """A member's other tabs: facts and statements."""
 
+from functools import partial
 from typing import Literal
 
 import polars as pl
 from fastapi import Response
 
 from jobs.intake.kinds import FACT_KINDS
-from jobs.intake.on_record import facts_of_key
+from jobs.output.cells import idle
 from jobs.runtime.moments import closed_by
 from jobs.statements import one_statement
 from jobs.statements.run.received import gets_one, received
 from jobs.web.answers import attachment
-from jobs.web.page import Page, Row, Table, idle
+from jobs.web.page import Page, Row, Table
 from jobs.web.pages.letters import letters_table
 from jobs.web.pages.member import Member, Named
+from jobs.web.pages.shared import amounts_in
 from jobs.web.tables import capitalised
 from jobs.web.timeline import correcting_entries
 from ledger.journal.approvals import approved_through
-from ledger.journal.facts import SURVIVORS
 
 _OF_A_FALLEN_CLOSE = "issued, on a close since reopened"
 _STATEMENTS = pl.Schema(
@@ -28,28 +29,22 @@ _STATEMENTS = pl.Schema(
 
 def facts_page(member: Named) -> Page:
     """The rows on record about a member, whatever their date, with the entry of each."""
-    view, tables, restated = member.view, [], correcting_entries(member.view.journal)
-    for name, kind in FACT_KINDS.items():
-        if not kind.fact.key_columns:  # a scheme's or an employer's
-            continue
-        # A survivor's rows are filed with the deceased.
-        if kind.fact is SURVIVORS or view.journal.years_with(kind.fact.name):
-            rows = facts_of_key(view.journal, kind, None, member.key)
-            tables += [_facts(member, name, rows, restated)] if rows.height else []
-    return member.page("/member/facts", tables)
+    restated = correcting_entries(member.view.journal)
+    # The other kinds are a scheme's or an employer's.
+    kinds = [name for name, kind in FACT_KINDS.items() if kind.fact.key_columns]
+    return member.page("/member/facts", [_facts(member, name, restated) for name in kinds])
 
 
-def _facts(member: Member, name: str, rows: pl.DataFrame, restated: set[int]) -> Table:
-    view, hidden = member.view, [*idle(rows), *(["member_id"] if name != "survivors" else [])]
+def _facts(member: Member, name: str, restated: set[int]) -> Table:
+    rows = member.facts(name)
     return Table(
         name,
         {"members": "Enrolment", "opening": "Opening rights"}.get(name, capitalised(name)),
         rows,
-        link=lambda row, column: (
-            view.entry_url(row["entry"], member.id) if rows[column].dtype.is_decimal() else None
-        ),
+        empty=None,
+        links=dict.fromkeys(amounts_in(rows), member.entry_url),
         style=lambda row: "corrected" if row["entry"] in restated else "",
-        hidden=hidden + view.needless_columns,
+        hidden=idle(rows) if name == "survivors" else ["member_id", *idle(rows)],
         member_id=member.id,
     )
 
@@ -60,11 +55,9 @@ def statements_page(member: Named) -> Page:
     years = [year for year in closed_by(journal, view.day) if year <= approved_through(journal)]
     frame = view.cached(("statements", member.key, *years), lambda: _statements(member, years))
 
-    def link(row: Row, column: str) -> str | None:
-        if column not in ("html", "json"):
-            return None
+    def file_url(kind: str, row: Row) -> str:
         asked = {"id": row["member_id"], "year": row["year"], "at_entry": row["known_at_entry"]}
-        return view.url("/member/statement", **asked, kind=column)
+        return view.url("/member/statement", **asked, kind=kind)
 
     table = Table(
         "statements",
@@ -74,14 +67,14 @@ def statements_page(member: Named) -> Page:
         "`verify --statement` checks a file that was sent. A run for everyone leaves out those "
         "who had died, and those whose statement had not changed.",
         empty="This member has no statement.",
-        link=link,
+        links={kind: partial(file_url, kind) for kind in ("html", "json")},
         style=lambda row: "superseded" if row["status"] == _OF_A_FALLEN_CLOSE else "",
         complete=lambda part: part.with_columns(html=pl.lit("HTML"), json=pl.lit("JSON")),
         hidden=["member_id"] if (frame["member_id"] == member.id).all() else [],
         headings={"html": "To read", "json": "Figures", "entry": "Issued by entry"}
         | {"member_id": "Addressed to"},
     )
-    return member.page("/member/statements", [table, *letters_table(view, member.key)])
+    return member.page("/member/statements", [table, letters_table(view, member.key)])
 
 
 def _statements(member: Member, years: list[int]) -> pl.DataFrame:

@@ -8,6 +8,7 @@ from sqlalchemy import select
 
 from jobs.intake.recorded import details_of, standing
 from jobs.web.page import Form, Page, Table
+from jobs.web.pages.shared import to_members
 from jobs.web.view import View, Viewed
 from ledger.journal.facts import MEMBERS, RANGE
 from ledger.journal.members import directory, in_use
@@ -89,8 +90,8 @@ def members_page(
         f"Members that match “{asked}”" if asked else "All members, in the order of enrolment",
         rows,
         empty="No member matches, as known at this entry.",
-        link=lambda row, column: view.member_url(row["member_id"]) if column == "name" else None,
-        show=lambda row, column: "(erased)" if column == "name" and row["erased"] else None,
+        links=to_members(view, ["name"]),
+        texts={"name": lambda row: "(erased)" if row["erased"] else None},
         complete=complete,
         hidden=["erased", *(["former_ids"] if not former else [])],
         sortable=True,

@@ -5,11 +5,12 @@ from typing import Annotated
 import polars as pl
 from fastapi import HTTPException, Query
 
+from jobs.output.cells import idle
 from jobs.payments.debts import debts, debts_note
 from jobs.payments.dues import dues
 from jobs.payments.runs import run_totals
-from jobs.web.page import Block, Link, Note, Page, Row, Table, Tabs, idle
-from jobs.web.pages.shared import open_year_notes
+from jobs.web.page import Block, Note, Page, Table, Tabs, tabs
+from jobs.web.pages.shared import counted_texts, open_year_notes, to_payments
 from jobs.web.tables import capitalised
 from jobs.web.view import View, Viewed
 from ledger.replay.dues import TYPES
@@ -18,7 +19,7 @@ _TABS = {"/payments": "Runs", "/dues": "Dues", "/debts": "Debts"}
 
 
 def _tabs(view: View, path: str) -> Tabs:
-    return Tabs("Payments", [Link(text, view.url(to), to == path) for to, text in _TABS.items()])
+    return tabs("Payments", _TABS, path, view.url)
 
 
 def runs_page(view: Viewed) -> Page:
@@ -26,11 +27,11 @@ def runs_page(view: Viewed) -> Page:
     rows = run_totals(view.journal).reverse()
     table = Table(
         "runs",
-        f"Runs, in {view.journal.settings.currency}",
+        f"Runs, in {view.currency}",
         rows,
         "The amount paid is what was due, plus arrears, less what was recovered or held.",
         empty="No payment run is on record.",
-        link=lambda row, column: view.entry_url(row["entry"]) if column == "month" else None,
+        links={"month": lambda row: view.entry_url(row["entry"])},
         hidden=idle(rows, "held"),
         headings={"amount": "Paid", "debt": "Debts left", "held": "Held so far"},
         stressed="amount",
@@ -50,31 +51,23 @@ def dues_page(
         raise HTTPException(400, f"`type` takes one of {', '.join(TYPES)}.")
     journal, month = view.journal, f"{view.day:%Y-%m}"
     rows = view.cached(("dues", view.day), lambda: dues(journal, month, as_of=view.day))
-    counts = {"": rows.height} | dict(rows["type"].value_counts().rows())
-    links = [
-        Link(f"{capitalised(other) or 'All'} ({counts[other]:,})", url, other == kind)
-        for other in ("", *TYPES)
-        if other in counts
-        for url in [view.url("/dues", type=other)]
-    ]
+    texts = counted_texts(rows["type"], (other for other in TYPES if other in rows["type"]))
+    types = tabs("Types", texts, kind, lambda to: view.url("/dues", type=to))
     table = dues_table(view, "Dues", rows.filter(type=kind) if kind else rows, ["month"])
-    blocks: list[Block] = [_tabs(view, "/dues"), Tabs("Types", links), table]
+    blocks: list[Block] = [_tabs(view, "/dues"), types, table]
     return Page("Payments", f"Dues for {month}", blocks, "", open_year_notes(view))
 
 
 def dues_table(view: View, title: str, rows: pl.DataFrame, hidden: list[str]) -> Table:
-    def link(row: Row, column: str) -> str | None:
-        return view.url("/member", "postings", id=row["member_id"]) if column == "amount" else None
-
     return Table(
         "dues",
         title,
         rows,
-        f"As they should have been, given all that was known at entry {view.journal.head.number}.",
+        f"As they should have been, given all that was known at entry {view.at_entry}.",
         empty="Nothing is due.",
-        link=link,
+        links={"amount": lambda row: view.url("/member", "postings", id=row["member_id"])},
         style=lambda row: "provisional" if row["provisional"] else "",
-        hidden=[*hidden, "provisional", *idle(rows, "deceased_id"), *view.needless_columns],
+        hidden=[*hidden, "provisional", *idle(rows, "deceased_id")],
         totals={"amount": rows["amount"].sum()},
         sortable=True,
     )
@@ -85,16 +78,15 @@ def debts_page(view: Viewed) -> Page:
     rows = view.cached("debts", lambda: debts(view.journal))
     table = Table(
         "debts",
-        f"Debts, in {view.journal.settings.currency}",
+        f"Debts, in {view.currency}",
         rows,
         "Each leads to its cause.",
         empty="Nobody owes anything.",
-        link=lambda row, column: view.url("/member/payments", id=row["member_id"]),
+        links=to_payments(view, rows.columns),
         totals={"debt": rows["debt"].sum()},
         sortable=True,
     )
-    notes = [
-        Note(capitalised(note), tone="plain") for note in [debts_note(view.journal, rows)] if note
-    ]
-    lead = f"On the facts known at entry {view.journal.head.number}, whatever the day."
+    note = debts_note(view.journal, rows)
+    notes = [Note(capitalised(note), tone="plain")] if note else []
+    lead = f"On the facts known at entry {view.at_entry}, whatever the day."
     return Page("Payments", "Debts", [_tabs(view, "/debts"), table], lead, notes, any_day=True)

@@ -1,8 +1,9 @@
 """The figures that a close published, each with the address of what makes it up."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from decimal import Decimal
-from typing import Any
+from functools import partial
+from typing import Any, NamedTuple
 
 from jobs.views.breakdown import sheet_columns
 from jobs.views.published import rates, roll_forward_lines
@@ -53,25 +54,32 @@ def figure_url(view: View, year: int, scheme: str, line: str, **moment: object) 
     return view.url(f"/close/{year}", part, scheme=scheme, **moment)
 
 
-def sheet_lines(close: Close, name: str) -> dict[str, Any]:
-    sheet = close.sheets[name]
+def figures_of(view: View, close: Close, name: str) -> dict[str, Any]:
+    """A scheme's balance sheet, and the closing lines of its roll-forward."""
+    sheet, totals = close.sheets[name], close.totals[name]
     asset = sheet.contribution_asset
-    return sheet.figures() | {"assets": None if asset is None else asset + sheet.buffer_fund}
+    return sheet.figures() | {
+        "year": close.year,
+        "entry": close.entry,
+        "assets": None if asset is None else asset + sheet.buffer_fund,
+        "members_closing": totals["closing_members"],
+        "balances_closing": decimal(totals["closing_balance"], view.journal.schemes[name].places),
+        "pensions_closing": decimal(totals["closing_pensions"]),
+    }
 
 
 def headlines(view: View, close: Close, name: str, title: str = "") -> Items:
-    sheet, totals, currency = close.sheets[name], close.totals[name], view.journal.settings.currency
+    figures = figures_of(view, close, name)
     shown = (
-        ("Balance ratio", "balance_ratio", sheet.balance_ratio, "assets ÷ liability"),
-        ("Liability", "liability", sheet.liability, currency),
-        ("Contributions", "contributions", sheet.contributions, currency),
-        ("Pensions in payment", "pensions_closing", decimal(totals["closing_pensions"]), ""),
-        ("Living members", "members_closing", totals["closing_members"], "with an account"),
+        ("Balance ratio", "balance_ratio", "assets ÷ liability"),
+        ("Liability", "liability", view.currency),
+        ("Contributions", "contributions", view.currency),
+        ("Pensions in payment", "pensions_closing", f"{view.currency} a year"),
+        ("Living members", "members_closing", "with an account"),
     )
     items = [
-        Item(label, figure(value), figure_url(view, close.year, name, line), unit or yearly)
-        for label, line, value, unit in shown
-        for yearly in [f"{currency} a year"]
+        Item(label, figure(figures[line]), figure_url(view, close.year, name, line), unit)
+        for label, line, unit in shown
     ]
     return Items("tiles", items, title)
 
@@ -84,65 +92,57 @@ def rates_table(view: View, close: Close, name: str) -> Table:
         }
         for rate in rates(view.journal, close.year, name)
     ]
-
-    def show(row: Row, column: str) -> str | None:
-        if column == "name":
-            return capitalised(VALUES[row["name"]].label)
-        has_value = column != "rule" and row[column] is not None
-        return yearly_value(row["name"], Decimal(row[column])) if has_value else None
-
     journal, years = view.journal, {"value": close.year, "year_before": close.year - 1}
 
-    def link(row: Row, column: str) -> str | None:
+    def rate_text(column: str, row: Row) -> str | None:
+        return None if row[column] is None else yearly_value(row["name"], Decimal(row[column]))
+
+    def origin_url(year: int, row: Row) -> str:
         """To the import of a value that was given, or else to the entry that decided it."""
-        if (year := years.get(column)) is None:
-            return None
         if year < journal.first_year_of(name):
             return view.entry_url(law_entry(journal, year + 1))
         given = given_entry(journal, name, year, row["name"])
         return view.entry_url(given or journal.closes[year].entry)
 
-    observed, label = close.observed[name], journal.calendar.label
+    observed = close.observed[name]
     return Table(
         "rates",
-        f"The rule behind each rate of {label(close.year)}",
+        f"The rule behind each rate of {view.label(close.year)}",
         frame_of(rows, ["name", "value", "year_before", "rule"]),
         f"What the close saw: wage bill W = {figure(observed.wage_bill)}; years worked = "
         f"{figure(observed.years_worked.normalize())}; pensions P = {figure(observed.pensions)}.",
-        link=link,
-        show=show,
+        links={column: partial(origin_url, year) for column, year in years.items()},
+        texts={column: partial(rate_text, column) for column in years}
+        | {"name": lambda row: capitalised(VALUES[row["name"]].label)},
         figures=years,
-        headings={
-            "name": "Value",
-            "value": label(close.year),
-            "year_before": label(close.year - 1),
-        },
+        headings={"name": "Value"} | {column: view.label(year) for column, year in years.items()},
     )
 
 
-def _lines(name: str, title: str, note: str, rows: list[tuple[str, str, str, str]]) -> Table:
-    """Each row is a line's name, its label, its amount and the address behind it."""
-    by_line = {row[0]: row for row in rows}
-    strong = (
-        "closing",
-        "assets",
-        "liability",
-        "balance_ratio",
-        *(["buffer_fund"] if name == "fund" else []),
-    )
+class _Line(NamedTuple):
+    label: str
+    amount: str | None
+    url: str  # of what is behind it
 
-    def show(row: Row, column: str) -> str | None:
-        if column == "line":
-            return by_line[row["line"]][1]
-        return row[column] if row["line"] == "life_table_year" else None if row[column] else "—"
+
+def _lines(name: str, title: str, note: str, lines: Mapping[str, _Line]) -> Table:
+    rows = [{"line": key, "amount": line.amount} for key, line in lines.items()]
+    strong = {"closing", "assets", "liability", "balance_ratio"}
+    if name == "fund":
+        strong.add("buffer_fund")
+
+    def amount_text(row: Row) -> str | None:
+        if row["line"] == "life_table_year":  # without a thousands separator
+            return lines["life_table_year"].amount
+        return None if row["amount"] else "—"
 
     return Table(
         name,
         title,
-        frame_of([{"line": row[0], "amount": row[2] or None} for row in rows], ["line", "amount"]),
+        frame_of(rows, ["line", "amount"]),
         note,
-        link=lambda row, column: by_line[row["line"]][3] if column == "amount" else None,
-        show=show,
+        links={"amount": lambda row: lines[row["line"]].url},
+        texts={"line": lambda row: lines[row["line"]].label, "amount": amount_text},
         style=lambda row: "total" if row["line"] in strong else "",
         figures=["amount"],
         narrow=True,
@@ -151,14 +151,13 @@ def _lines(name: str, title: str, note: str, rows: list[tuple[str, str, str, str
 
 def roll_forward_tables(view: View, close: Close, name: str) -> Iterator[Table]:
     units = {"balances": unit_of(view.journal, name), "members": "of those who have an account"}
-    for of, lines in roll_forward_lines(view.journal, close.year, name).items():
-        rows = [
-            (line, capitalised(line), f"{amount:f}", figure_url(view, close.year, name, column))
-            for line, amount in lines
-            for column in [f"{of}_{line.replace(' ', '_')}"]
-        ]
-        unit = units.get(of, f"{view.journal.settings.currency} a year")
-        yield _lines(of, SUMS[of], f"Roll-forward, {unit}", rows)
+    for of, amounts in roll_forward_lines(view.journal, close.year, name).items():
+        lines = {}
+        for line, amount in amounts:
+            url = figure_url(view, close.year, name, f"{of}_{line.replace(' ', '_')}")
+            lines[line] = _Line(capitalised(line), f"{amount:f}", url)
+        unit = units.get(of, f"{view.currency} a year")
+        yield _lines(of, SUMS[of], f"Roll-forward, {unit}", lines)
 
 
 def _fund_labels() -> dict[str, str]:
@@ -175,14 +174,14 @@ def _fund_labels() -> dict[str, str]:
 
 
 def sheet_tables(view: View, close: Close, name: str) -> Iterator[Table]:
-    sheet = sheet_lines(close, name)
-    for table, title, lines in (
-        ("balance-sheet", "Balance sheet", _BALANCE_SHEET),
-        ("fund", "The fund's year", _fund_labels()),
-        ("valuation", "Basis of the valuation", _VALUATION),
+    sheet = figures_of(view, close, name)
+    for table, title, unit, labels in (
+        ("balance-sheet", "Balance sheet", view.currency, _BALANCE_SHEET),
+        ("fund", "The fund's year", view.currency, _fund_labels()),
+        ("valuation", "Basis of the valuation", "Ages and durations in years", _VALUATION),
     ):
-        rows = []
-        for line, label in lines.items():
+        lines = {}
+        for line, label in labels.items():
             if (value := sheet[line]) == 0 and line not in _EVEN_IF_NIL:
                 continue
             url = figure_url(view, close.year, name, line)
@@ -194,10 +193,5 @@ def sheet_tables(view: View, close: Close, name: str) -> Iterator[Table]:
                 table != "balance-sheet" or line in ("assets", "balance_ratio")
             ):
                 url = view.entry_url(close.entry)
-            rows.append((line, label, "" if value is None else f"{Decimal(value):f}", url))
-        unit = (
-            "Ages and durations in years"
-            if table == "valuation"
-            else view.journal.settings.currency
-        )
-        yield _lines(table, title, unit, rows)
+            lines[line] = _Line(label, None if value is None else f"{Decimal(value):f}", url)
+        yield _lines(table, title, unit, lines)

@@ -7,7 +7,7 @@ from fastapi import Depends, Query, Response
 from jobs.audit.sample import MOST_ACCOUNTS, Amount, Method, Plan, draw, sample_workbook
 from jobs.web.answers import attachment
 from jobs.web.page import Form, Link, Page, Table
-from jobs.web.pages.shared import open_year_notes
+from jobs.web.pages.shared import open_year_notes, to_members
 from jobs.web.view import Viewed
 
 
@@ -33,17 +33,8 @@ def sample_page(view: Viewed, plan: Planned) -> Page:
         lead = "Choose a seed of your own. It draws the same accounts whenever it is used again."
         return Page("Sample", "A sample for testing", [form], lead)
     sample = draw(view.journal, view.day, plan)
-    table = Table(
-        "sample",
-        "Accounts drawn",
-        sample.accounts,
-        link=lambda row, column: (
-            view.member_url(row["member_id"])
-            if column in ("balance", "pension", "liability")
-            else None
-        ),
-        hidden=view.needless_columns,
-    )
+    links = to_members(view, ("balance", "pension", "liability"))
+    table = Table("sample", "Accounts drawn", sample.accounts, links=links)
     workbook = Link(
         "Download the workbook, with formulas",
         view.url("/sample.xlsx", **plan._asdict(), **view.fixed),

@@ -1,15 +1,17 @@
 """What several pages say in the same way."""
 
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from math import log10
 from typing import NamedTuple
 
+import polars as pl
 from fastapi import HTTPException
 
 from jobs.reading.faults import counted
 from jobs.reports.annual import charts
 from jobs.runtime.moments import unclosed_note
-from jobs.web.page import Link, Note, Plot, Tabs
+from jobs.web.page import Link, Note, OfRow, Plot, Tabs, tabs
+from jobs.web.tables import capitalised
 from jobs.web.view import View
 from ledger.errors import Damaged, Refusal
 from ledger.journal.approvals import approvals_missing, signatures_of
@@ -54,9 +56,34 @@ def _in_thousands(top: float) -> charts.Show:
     return lambda value, _: f"{value / 1000**power:z,g}{_SUFFIXES[power] if value else ''}"
 
 
-def scheme_tabs(names: Iterable[str], current: str, url: Callable[[str], str]) -> list[Tabs]:
-    links = [Link(name, url(name), name == current) for name in names]
-    return [Tabs("Schemes", links)] if len(links) > 1 else []
+def scheme_tabs(view: View, path: str, names: Collection[str], current: str) -> list[Tabs]:
+    if len(names) == 1:
+        return []
+    texts = {name: name for name in names}
+    return [tabs("Schemes", texts, current, lambda to: view.url(path, scheme=to))]
+
+
+def year_texts(view: View, years: Iterable[int]) -> dict[int | None, str]:
+    return {None: "All years", **{year: view.label(year) for year in years}}
+
+
+def counted_texts(column: pl.Series, choices: Iterable[str]) -> dict[str, str]:
+    """The texts of tabs that each keep the rows with one value, after one for all of them."""
+    texts = {choice: f"{capitalised(choice)} ({(column == choice).sum():,})" for choice in choices}
+    return {"": f"All ({len(column):,})", **texts}
+
+
+def amounts_in(rows: pl.DataFrame) -> list[str]:
+    return [column.name for column in rows if column.dtype.is_decimal()]
+
+
+def to_members(view: View, columns: Iterable[str]) -> dict[str, OfRow]:
+    """Links from these columns to the postings of each row's member."""
+    return dict.fromkeys(columns, lambda row: view.member_url(row["member_id"]))
+
+
+def to_payments(view: View, columns: Iterable[str]) -> dict[str, OfRow]:
+    return dict.fromkeys(columns, lambda row: view.url("/member/payments", id=row["member_id"]))
 
 
 def unit_of(journal: Journal, scheme: str) -> str:
@@ -68,9 +95,7 @@ def unit_of(journal: Journal, scheme: str) -> str:
 def open_year_notes(view: View) -> list[Note]:
     note = unclosed_note(view.journal, view.day)
     if note and view.year > view.journal.open_year:
-        note += (
-            f" Figures after {view.journal.calendar.label(view.journal.open_year)} are provisional."
-        )
+        note += f" Figures after {view.label(view.journal.open_year)} are provisional."
     return [Note(note, tone="plain")] if note else []
 
 
