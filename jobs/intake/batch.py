@@ -17,7 +17,6 @@ from ledger.store.entries import EventRow, NewSegment, Source
 from ledger.warnings import Code, CodedWarning
 
 CORRECT = "if the file is right, add --correct --reason TEXT"
-SCHEME = Column("scheme", "id", required=False)
 
 Shown = Callable[[int | None], pl.DataFrame]  # changes, before and after, for at most n members
 

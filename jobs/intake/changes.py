@@ -19,6 +19,7 @@ YEAR = pl.col("year")
 
 
 def import_facts(batch: Batch, kind: FactKind) -> None:
+    kind.require(batch.journal)
     rows = batch.read(kind.columns(batch))
     if kind.fact.key_columns:
         rows = kind.keyed(batch, rows) if kind.keyed else with_keys(batch, rows, kind.owner)
@@ -30,7 +31,7 @@ def import_facts(batch: Batch, kind: FactKind) -> None:
         rows = rows.with_columns(
             key=pl.lit(0, pl.UInt32), member_id=pl.col(kind.owner).cast(pl.String)
         )
-    rows = kind.stored(batch, rows)
+    rows = kind.to_store(batch, rows)
     rows = filed(batch, rows, kind.fact, kind.identity)
     if kind.recorded:
         recorded = kind.recorded(batch, rows)

@@ -2,12 +2,13 @@
 listing all follow from that one declaration."""
 
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any, NamedTuple
 
 import polars as pl
 
 from jobs.intake.batch import Batch
+from jobs.intake.fields import Field
 from jobs.reading import Column
 from ledger.journal.events import TableEvent
 from ledger.journal.facts import Fact
@@ -29,13 +30,16 @@ class FactKind:
 
     name: str
     fact: Fact
-    columns: Callable[[Batch], Sequence[Column]]
-    # Checks the cells of a file's rows, and adds the stored columns and the `year` to file under.
+    fields: Sequence[Field]
+    # Checks the cells of a file's rows. Adds the `year` to file under, and the stored columns that
+    # do not follow from a field alone.
     stored: Callable[[Batch, pl.DataFrame], pl.DataFrame]
-    # The other way: a file's columns, but for `member_id` and `scheme`, from stored rows.
-    listed: Callable[[Journal, pl.DataFrame], dict[str, pl.Expr]]
     # Checks a change against the rest of the record.
     check: Callable[[Batch, Change], None]
+    # From stored rows, those of a file's columns that their field alone does not give.
+    listed: Callable[[Journal, pl.DataFrame], dict[str, pl.Expr]] = lambda *_: {}
+    # Refuses a ledger that takes no such file.
+    require: Callable[[Journal], None] = lambda _: None
     # Gives a file's rows their `key`, if an id may name other than a member in use.
     keyed: Callable[[Batch, pl.DataFrame], pl.DataFrame] | None = None
     # What stands for a file's members, if less than all of it is enough to compare with.
@@ -58,6 +62,28 @@ class FactKind:
         """The stored columns that a correction can change."""
         others = (*self.fact.identity, *self.fact.copies, "member_id")
         return [name for name in self.fact.columns if name not in others]
+
+    def columns(self, batch: Batch) -> list[Column]:
+        """Those to read. A withdrawal needs only what identifies a row."""
+        naming = ("member_id", self.owner, *self.fact.identity)
+        return [
+            replace(column, required=False)
+            if batch.withdraw and column.name not in naming
+            else column
+            for column in (field.to_read(batch) for field in self.fields)
+        ]
+
+    def to_store(self, batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
+        """A file's rows, checked, with all their stored columns."""
+        rows = self.stored(batch, rows)
+        return rows.with_columns(
+            field.to_store() for field in self.fields if field.stored not in rows
+        )
+
+    def to_list(self, journal: Journal, rows: pl.DataFrame) -> dict[str, pl.Expr]:
+        """The other way: a file's columns, but for `member_id` and `scheme`, from stored rows."""
+        own = [field for field in self.fields if field.name not in ("member_id", "scheme")]
+        return {field.name: field.to_list(journal) for field in own} | self.listed(journal, rows)
 
 
 class Table(NamedTuple):

@@ -6,7 +6,7 @@ from jobs.intake.batch import Batch, Files
 from jobs.intake.checks.reruns import check_rerun
 from jobs.intake.entry import Plan
 from jobs.intake.keys import with_keys
-from jobs.intake.kinds.members import BORN, import_members
+from jobs.intake.kinds.members import BORN, DETAILS, import_members
 from jobs.intake.kinds.salaries import SALARIES
 from jobs.intake.recorded import dates_of
 from jobs.reading import Column
@@ -15,10 +15,7 @@ from ledger.journal.journal import Journal
 from ledger.store import details
 from ledger.warnings import Code
 
-PERSONAL = (
-    Column("birth_date", "date", required=False),
-    *(Column(name, "text", required=False) for name in details.TEXTS),
-)
+PERSONAL = (Column("birth_date", "date", required=False), *DETAILS)
 
 
 def enrolment_plan(files: Files) -> Plan:

@@ -21,7 +21,7 @@ def owners_of(journal: Journal, kind: FactKind, rows: pl.DataFrame) -> pl.Series
 def as_in_a_file(journal: Journal, kind: FactKind, rows: pl.DataFrame) -> pl.DataFrame:
     named = {kind.owner: pl.lit(owners_of(journal, kind, rows))}
     named |= {"scheme": pl.col("scheme").cast(pl.String)} if kind.fact.by_scheme else {}
-    listed = rows.select(**named | kind.listed(journal, rows))
+    listed = rows.select(**named | kind.to_list(journal, rows))
     return listed.select(pl.col("^member_id$"), pl.exclude("member_id"))
 
 
@@ -34,7 +34,7 @@ def differences(
     """
 
     def cells(rows: pl.DataFrame, text: str, carried: Sequence[str]) -> pl.DataFrame:
-        listed = kind.listed(journal, rows)
+        listed = kind.to_list(journal, rows)
         shown = [name for name in listed if name not in (*kind.identity, "member_id", kind.owner)]
         index = [*kind.identity, *carried]
         wide = rows.select(*index, *(listed[name].cast(pl.String).alias(name) for name in shown))

@@ -9,16 +9,15 @@ from jobs.intake.keys import MEMBER
 from jobs.intake.recorded import dates_of
 from jobs.reading import Reading
 from jobs.reading.faults import no_faults
-from jobs.views.account_list import balance_places
 from ledger.columns import decimals
 from ledger.errors import Refusal
 from ledger.journal.facts import DEATHS, MEMBERS
 from ledger.journal.journal import Journal
-from ledger.money import LARGEST, WHOLE
+from ledger.money import WHOLE
 from ledger.schemes.base import Scheme
 from ledger.warnings import Code
 
-DATE, YEAR, BALANCE = pl.col("date"), pl.col("year"), pl.col("balance")
+DATE, YEAR = pl.col("date"), pl.col("year")
 NEVER = pl.lit(False)
 
 
@@ -36,30 +35,6 @@ def check_amount(
     problem = f"absurd amount: over {most:,}"
     remedy = "check the unit and the decimal mark"
     batch.fault(rows, amount.abs() > most * 10**places, name, shown, problem, remedy)
-
-
-def _steps(journal: Journal) -> pl.Expr:
-    """A file's balances have the finest scheme's decimals. This many make one of a row's own."""
-    places = balance_places(journal)
-    steps = {name: 10 ** (places - scheme.places) for name, scheme in journal.schemes.items()}
-    return pl.col("scheme").cast(pl.String).replace_strict(steps, default=1, return_dtype=pl.Int64)
-
-
-def balance_units(batch: Batch, rows: pl.DataFrame, *, signed: bool = False) -> pl.Expr:
-    """Checks `balance`, and gives it in each scheme's minor unit."""
-    places, step = balance_places(batch.journal), _steps(batch.journal)
-    if not batch.withdraw:
-        check_amount(batch, rows, "balance", 10**10, places, pl.lit(signed))
-        shown, remedy = decimals(BALANCE, places), "round it to the scheme's decimals"
-        batch.fault(rows, BALANCE % step != 0, "balance", shown, "has too many decimals", remedy)
-        large = (BALANCE.abs() // step >= LARGEST) & (BALANCE.abs() <= 10 ** (10 + places))
-        batch.fault(rows, large, "balance", shown, "too large to hold exactly", "check the unit")
-    return BALANCE // step
-
-
-def listed_balance(journal: Journal) -> pl.Expr:
-    finest = pl.col("balance_units").cast(pl.Int128) * _steps(journal)
-    return decimals(finest, balance_places(journal))
 
 
 def check_part(batch: Batch, rows: pl.DataFrame, name: str, *, zero: bool) -> None:

@@ -1,9 +1,10 @@
-"""The `type` of a credited period or of a retirement, which the law must name."""
+"""The `type` of a row. That of a credited period or of a retirement is one that the law names."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Sequence
 
 import polars as pl
 
+from jobs.intake.batch import Batch
 from ledger.journal.journal import Journal
 
 TYPE = pl.col("type")
@@ -25,3 +26,10 @@ def not_among(types: Collection[str]) -> pl.Expr:
 def types_remedy(setting: str, types: Collection[str]) -> str:
     remedy = f"name it in the scheme's `{setting}` with `amend`"
     return f"give one of {', '.join(types)}, or {remedy}" if types else remedy
+
+
+def type_among(batch: Batch, rows: pl.DataFrame, types: Sequence[str], remedy: str) -> pl.Expr:
+    """Checks a `type` that no law names, and spells it as it is stored. A blank is the first."""
+    typed = TYPE.str.to_lowercase().str.replace_all("[ _]", "-").fill_null(types[0])
+    batch.fault(rows, ~typed.is_in(types), "type", TYPE, "unknown type", remedy)
+    return typed

@@ -5,8 +5,9 @@ from typing import Any
 
 import polars as pl
 
-from jobs.intake.batch import SCHEME, Batch
+from jobs.intake.batch import Batch
 from jobs.intake.declaration import Table, TableKind
+from jobs.intake.fields import SCHEME
 from jobs.intake.tables import tables_in
 from jobs.reading import Column
 from ledger.dates import age_text

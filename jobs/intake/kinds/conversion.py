@@ -7,9 +7,10 @@ from typing import Any
 
 import polars as pl
 
-from jobs.intake.batch import SCHEME, Batch
+from jobs.intake.batch import Batch
 from jobs.intake.checks.types import as_the_law_spells, types_remedy
 from jobs.intake.declaration import Table, TableKind
+from jobs.intake.fields import SCHEME
 from jobs.intake.tables import check_ages, tables_in
 from jobs.reading import Column
 from ledger.dates import OLDEST

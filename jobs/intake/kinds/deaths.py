@@ -5,18 +5,16 @@ import polars as pl
 from jobs.intake.batch import CORRECT, Batch
 from jobs.intake.checks.common import check_not_before_birth, with_year_of_date
 from jobs.intake.declaration import Change, FactKind
+from jobs.intake.fields import MEMBER_ID, Field
 from jobs.intake.keys import MEMBER
 from jobs.intake.recorded import standing
-from jobs.reading import Column, Reading
+from jobs.reading import Reading
 from ledger.errors import Refusal
 from ledger.journal import facts
 from ledger.warnings import Code
 
 DATE, YEAR = pl.col("date"), pl.col("year")
-
-
-def _columns(batch: Batch) -> list[Column]:
-    return [Column("member_id", "id"), Column("date", "date", required=not batch.withdraw)]
+FIELDS = (MEMBER_ID, Field("date", "date"))
 
 
 def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
@@ -61,4 +59,4 @@ def _check(batch: Batch, change: Change) -> None:
         batch.warn(latest(fact, DATE, 0), last > DATE, Code.EVENT_AFTER_DEATH, warning)
 
 
-DEATHS = FactKind("deaths", facts.DEATHS, _columns, _stored, lambda *_: {"date": DATE}, _check)
+DEATHS = FactKind("deaths", facts.DEATHS, FIELDS, _stored, _check)

@@ -2,53 +2,33 @@
 
 import polars as pl
 
-from jobs.intake.batch import SCHEME, Batch
-from jobs.intake.checks.common import balance_units, check_amount, check_part, listed_balance
+from jobs.intake.balances import Balance, balance_units
+from jobs.intake.batch import Batch
+from jobs.intake.checks.common import check_amount, check_part
 from jobs.intake.declaration import Change, FactKind
+from jobs.intake.fields import MEMBER_ID, SCHEME, Field, label, money, part
 from jobs.intake.keys import MEMBER
 from jobs.intake.recorded import dates_of
-from jobs.reading import Column
-from jobs.views.account_list import balance_places
-from ledger.columns import decimals
 from ledger.journal import facts
-from ledger.journal.journal import Journal
 
 YEAR, BALANCE = pl.col("year"), pl.col("balance_units")
 ACCOUNT_YEAR = ["key", "scheme", "year"]
-
-
-def _columns(batch: Batch) -> list[Column]:
-    return [
-        Column("member_id", "id"),
-        SCHEME,
-        Column("year", "integer"),
-        Column("employer", "id", required=False),
-        Column("salary", "money", False, 2),
-        Column("fraction", "fixed", False, 6, percent=True),
-        Column("balance", "money", False, balance_places(batch.journal)),
-    ]
+FIELDS = (
+    MEMBER_ID,
+    SCHEME,
+    Field("year", "integer"),
+    label("employer"),
+    money("salary"),
+    part("fraction"),
+    Balance("balance", "money", required=False),
+)
 
 
 def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
     if not batch.withdraw:
         check_amount(batch, rows, "salary", 10**8)
         check_part(batch, rows, "fraction", zero=True)
-    return rows.with_columns(
-        pl.col("employer").fill_null(""),
-        salary_cents="salary",
-        fraction_millionths="fraction",
-        balance_units=balance_units(batch, rows),
-    )
-
-
-def _listed(journal: Journal, _: pl.DataFrame) -> dict[str, pl.Expr]:
-    return {
-        "year": YEAR,
-        "employer": pl.col("employer").replace("", None),
-        "salary": decimals(pl.col("salary_cents"), 2),
-        "fraction": decimals(pl.col("fraction_millionths"), 6),
-        "balance": listed_balance(journal),
-    }
+    return rows.with_columns(balance_units=balance_units(batch, rows))
 
 
 def _check(batch: Batch, change: Change) -> None:
@@ -66,7 +46,7 @@ def _check(batch: Batch, change: Change) -> None:
         "check the member and the year, and write all its four digits",
     )
     kept = change.recorded.join(change.reversed, on=HISTORY.identity, how="anti")
-    balances = pl.concat(part.select(*ACCOUNT_YEAR, BALANCE) for part in (kept, rows)).drop_nulls()
+    balances = pl.concat(side.select(*ACCOUNT_YEAR, BALANCE) for side in (kept, rows)).drop_nulls()
     unequal = balances.filter(BALANCE.min().over(ACCOUNT_YEAR) < BALANCE)
     batch.fault(
         rows.join(unequal, on=ACCOUNT_YEAR, how="semi", maintain_order="left"),
@@ -78,4 +58,4 @@ def _check(batch: Batch, change: Change) -> None:
     )
 
 
-HISTORY = FactKind("history", facts.HISTORY, _columns, _stored, _listed, _check)
+HISTORY = FactKind("history", facts.HISTORY, FIELDS, _stored, _check)

@@ -4,11 +4,10 @@ import polars as pl
 
 from jobs.intake.batch import Batch
 from jobs.intake.declaration import Change, FactKind
+from jobs.intake.fields import MEMBER_ID, Field
 from jobs.payments.months import YEARS_AHEAD, month_text
-from jobs.reading import Column
 from ledger.dates import first_of
 from ledger.journal import facts
-from ledger.journal.journal import Journal
 from ledger.journal.runs import runs_of
 from ledger.warnings import Code
 
@@ -17,15 +16,12 @@ LONGEST_REASON = 200
 # A spreadsheet turns 2025-03 into a day of that month.
 YEAR_FIRST = r"^(?<year>[0-9]{4})[-/.](?<month>[0-9]{1,2})(?:[-/.][0-9]{1,2}(?:[ T][0-9:]+)?)?$"
 MONTH_FIRST = r"^(?<month>[0-9]{1,2})[-/.](?<year>[0-9]{4})$"
-
-
-def _columns(_: Batch) -> list[Column]:
-    return [
-        Column("member_id", "id"),
-        Column("from", "text"),
-        Column("to", "text", required=False),
-        Column("reason", "text", required=False),
-    ]
+FIELDS = (
+    MEMBER_ID,
+    Field("from", "text"),
+    Field("to", "text", required=False),
+    Field("reason", "text", required=False, blank=""),
+)
 
 
 def _month(batch: Batch, rows: pl.DataFrame, name: str) -> pl.Expr:
@@ -45,11 +41,11 @@ def _month(batch: Batch, rows: pl.DataFrame, name: str) -> pl.Expr:
 
 
 def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
-    reason = pl.col("reason").fill_null("")
+    reason = pl.col("reason")
     too_long, problem = reason.str.len_chars() > LONGEST_REASON, f"over {LONGEST_REASON} characters"
     batch.fault(rows, too_long, "reason", reason.str.head(40), problem, "shorten it")
     rows = rows.with_columns(
-        _month(batch, rows, "from"), _month(batch, rows, "to"), reason, year=facts.TIMELESS
+        _month(batch, rows, "from"), _month(batch, rows, "to"), year=facts.TIMELESS
     )
     remedy = "give the last month that is held; to lift a hold altogether, use --withdraw"
     batch.fault(rows, TO < FROM, "to", _shown(TO), "before `from`", remedy)
@@ -58,10 +54,6 @@ def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
 
 def _shown(day: pl.Expr) -> pl.Expr:
     return day.dt.strftime("%Y-%m")
-
-
-def _listed(_journal: Journal, _rows: pl.DataFrame) -> dict[str, pl.Expr]:
-    return {"from": _shown(FROM), "to": _shown(TO), "reason": pl.col("reason").replace("", None)}
 
 
 def _check(batch: Batch, change: Change) -> None:
@@ -80,9 +72,9 @@ def _check(batch: Batch, change: Change) -> None:
 HOLDS = FactKind(
     "holds",
     facts.HOLDS,
-    _columns,
+    FIELDS,
     _stored,
-    _listed,
     _check,
+    listed=lambda *_: {"from": _shown(FROM), "to": _shown(TO)},
     ways_out=" (that is also how a hold is given its last month)",
 )

@@ -6,8 +6,9 @@ from typing import Any
 
 import polars as pl
 
-from jobs.intake.batch import SCHEME, Batch
+from jobs.intake.batch import Batch
 from jobs.intake.declaration import Table, TableKind
+from jobs.intake.fields import SCHEME
 from jobs.intake.tables import check_ages, tables_in
 from jobs.reading import Column
 from ledger.journal.events import InheritanceTableLoaded, InheritanceTableWithdrawn

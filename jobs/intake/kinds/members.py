@@ -8,6 +8,7 @@ from jobs.intake.batch import CORRECT, Batch
 from jobs.intake.changes import add_segments, compare, filed, record
 from jobs.intake.checks.namesakes import check_newcomers
 from jobs.intake.declaration import Change, FactKind
+from jobs.intake.fields import MEMBER_ID, Field
 from jobs.intake.keys import MEMBER, with_keys
 from jobs.intake.kinds import retirements
 from jobs.intake.listing import CHANGES
@@ -16,7 +17,6 @@ from jobs.reading import Column
 from ledger.dates import OLDEST
 from ledger.errors import Refusal
 from ledger.journal import events, facts
-from ledger.journal.journal import Journal
 from ledger.store import details
 
 LANGUAGES = {
@@ -26,14 +26,8 @@ LANGUAGES = {
     "de": ("d", "deu", "ger", "german", "deutsch", "allemand", "duits"),
 }
 BORN = pl.col("birth_date")
-
-
-def _columns(batch: Batch) -> list[Column]:
-    return [
-        Column("member_id", "id"),
-        Column("birth_date", "date", required=not batch.correct),
-        *(Column(name, "text", required=False) for name in details.TEXTS),
-    ]
+FIELDS = (MEMBER_ID, Field("birth_date", "date", waived=lambda batch: batch.correct))
+DETAILS = [Column(name, "text", required=False) for name in details.TEXTS]
 
 
 def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
@@ -51,10 +45,6 @@ def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
     return _with_language_codes(batch, rows).with_columns(year=facts.TIMELESS)
 
 
-def _listed(_: Journal, rows: pl.DataFrame) -> dict[str, pl.Expr]:
-    return {"birth_date": BORN}
-
-
 def import_members(batch: Batch, rows: pl.DataFrame | None = None) -> None:
     """Unlike other facts, a member gets a key, and has details that are kept apart.
 
@@ -66,7 +56,7 @@ def import_members(batch: Batch, rows: pl.DataFrame | None = None) -> None:
             "entry that enrolled someone by mistake."
         )
     journal = batch.journal
-    rows = batch.read(_columns(batch)) if rows is None else rows
+    rows = batch.read([*MEMBERS.columns(batch), *DETAILS]) if rows is None else rows
     rows = _stored(batch, with_keys(batch, rows, enrolling=True))
     rows = filed(batch, rows, facts.MEMBERS, ["member_id"])
     enrolled = rows.filter(pl.col("key").is_not_null())
@@ -166,4 +156,4 @@ def _before_and_after(both: pl.DataFrame, most: int | None) -> pl.DataFrame:
     )
 
 
-MEMBERS = FactKind("members", facts.MEMBERS, _columns, _stored, _listed, _check)
+MEMBERS = FactKind("members", facts.MEMBERS, FIELDS, _stored, _check)

@@ -2,17 +2,12 @@
 
 import polars as pl
 
-from jobs.intake.batch import SCHEME, Batch
-from jobs.intake.checks.common import (
-    balance_units,
-    check_amount,
-    check_part,
-    listed_balance,
-)
+from jobs.intake.balances import Balance, balance_units
+from jobs.intake.batch import Batch
+from jobs.intake.checks.common import check_amount, check_part
 from jobs.intake.declaration import Change, FactKind
+from jobs.intake.fields import MEMBER_ID, SCHEME, Field, money, part
 from jobs.intake.recorded import dates_of, standing
-from jobs.reading import Column
-from jobs.views.account_list import balance_places
 from ledger.columns import decimals
 from ledger.dates import first_dates, month_number
 from ledger.journal import facts
@@ -23,20 +18,16 @@ from ledger.warnings import Code
 IDENTITY = ["key", "scheme"]
 BALANCE, PENSION, CAREER = pl.col("balance"), pl.col("pension"), pl.col("career_years")
 STARTED = pl.col("started")
-
-
-def _columns(batch: Batch) -> list[Column]:
-    needed = not batch.withdraw
-    return [
-        Column("member_id", "id"),
-        SCHEME,
-        Column("balance", "money", needed, balance_places(batch.journal)),
-        Column("pension", "money", needed, 2),
-        Column("career_years", "fixed", needed, 6),
-        Column("share", "fixed", False, 6, percent=True),
-        Column("debt", "money", False, 2),
-        Column("started", "date", False),
-    ]
+FIELDS = (
+    MEMBER_ID,
+    SCHEME,
+    Balance("balance", "money"),
+    money("pension", required=True),
+    Field("career_years", "fixed", places=6, stored="career_millionths"),
+    part("share"),
+    money("debt"),
+    Field("started", "date", required=False),
+)
 
 
 def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
@@ -46,9 +37,6 @@ def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
     retired = pl.when((PENSION > 0) & (BALANCE == 0)).then(WHOLE).otherwise(0)
     return rows.with_columns(
         balance_units=balance,
-        pension_cents=PENSION,
-        career_millionths=CAREER,
-        debt_cents="debt",
         started_month=month_number(STARTED) + (STARTED.dt.day() > 1).cast(pl.Int32),
         share_millionths=pl.coalesce("share", retired),
         year=batch.journal.first_year - 1,
@@ -64,15 +52,8 @@ def _with_blanks_kept(_: Batch, rows: pl.DataFrame, recorded: pl.DataFrame) -> p
     return rows.with_columns(kept).drop(f"recorded_{name}" for name in names)
 
 
-def _listed(journal: Journal, rows: pl.DataFrame) -> dict[str, pl.Expr]:
-    return {
-        "balance": listed_balance(journal),
-        "pension": decimals(pl.col("pension_cents"), 2),
-        "career_years": decimals(pl.col("career_millionths"), 6),
-        "share": decimals(pl.col("share_millionths"), 6),
-        "debt": decimals(pl.col("debt_cents"), 2),
-        "started": first_dates(pl.col("started_month").replace(0, None)),
-    }
+def _listed(_journal: Journal, _rows: pl.DataFrame) -> dict[str, pl.Expr]:
+    return {"started": first_dates(pl.col("started_month").replace(0, None))}
 
 
 def _check(batch: Batch, change: Change) -> None:
@@ -129,5 +110,5 @@ def _check_cells(batch: Batch, rows: pl.DataFrame) -> None:
 
 
 OPENING = FactKind(
-    "opening", facts.OPENING, _columns, _stored, _listed, _check, matched=_with_blanks_kept
+    "opening", facts.OPENING, FIELDS, _stored, _check, _listed, matched=_with_blanks_kept
 )

@@ -9,8 +9,9 @@ from typing import Any
 import polars as pl
 
 from jobs.close.plausibility import implausible
-from jobs.intake.batch import CORRECT, SCHEME, Batch
+from jobs.intake.batch import CORRECT, Batch
 from jobs.intake.checks.common import check_year
+from jobs.intake.fields import SCHEME
 from jobs.intake.listing import changed_values
 from jobs.intake.tables import reopen_advice
 from jobs.reading import Column

@@ -4,12 +4,12 @@ import polars as pl
 
 from jobs.intake.batch import Batch
 from jobs.intake.checks.common import check_amount, with_year_of_date
+from jobs.intake.checks.types import type_among
 from jobs.intake.declaration import Change, FactKind
-from jobs.reading import Column
+from jobs.intake.fields import Field, label, money
 from jobs.views.employers import require_collection, spellings
 from ledger.columns import decimals
 from ledger.journal import facts
-from ledger.journal.journal import Journal
 from ledger.replay.employers.names import in_use, kept_names
 from ledger.replay.employers.receipts import RECEIVED
 from ledger.replay.write_offs import WRITTEN_OFF
@@ -20,40 +20,22 @@ TYPES = (RECEIVED, WRITTEN_OFF)
 EMPLOYER, TYPE, AMOUNT = pl.col("employer"), pl.col("type"), pl.col("amount_cents")
 REFERENCE = pl.col("reference")
 NAMED = 100  # unknown employers for which the nearest name is looked up
-
-
-def _columns(batch: Batch) -> list[Column]:
-    require_collection(batch.journal)
-    return [
-        Column("employer", "id", required=False),
-        Column("date", "date"),
-        Column("amount", "money", not batch.withdraw, 2),
-        Column("reference", "id", required=False),
-        Column("type", "id", required=False),
-    ]
+FIELDS = (
+    label("employer"),
+    Field("date", "date"),
+    money("amount", required=True),
+    label("reference"),
+    label("type"),
+)
 
 
 def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
     check_amount(batch, rows, "amount", 10**11, signed=pl.lit(True))
     rows = with_year_of_date(batch, rows, "check the date")
-    typed = TYPE.str.to_lowercase().str.replace_all("[ _]", "-").fill_null(RECEIVED)
     remedy = f"give {' or '.join(TYPES)}; a refund is received, with a negative amount"
-    batch.fault(rows, ~typed.is_in(TYPES), "type", TYPE, "unknown type", remedy)
     return rows.with_columns(
-        pl.col("employer", "reference", "member_id").fill_null(""),
-        type=typed,
-        amount_cents="amount",
+        pl.col("member_id").fill_null(""), type=type_among(batch, rows, TYPES, remedy)
     )
-
-
-def _listed(_journal: Journal, _rows: pl.DataFrame) -> dict[str, pl.Expr]:
-    return {
-        "employer": EMPLOYER.replace("", None),
-        "date": pl.col("date"),
-        "amount": decimals(AMOUNT, 2),
-        "reference": REFERENCE.replace("", None),
-        "type": TYPE,
-    }
 
 
 def _matched(batch: Batch, rows: pl.DataFrame, recorded: pl.DataFrame) -> pl.DataFrame:
@@ -122,10 +104,10 @@ def _warn_of_twins(batch: Batch, change: Change) -> None:
 RECEIPTS = FactKind(
     "receipts",
     facts.RECEIPTS,
-    _columns,
+    FIELDS,
     _stored,
-    _listed,
     _check,
+    require=require_collection,
     matched=_matched,
     owner="employer",
     ways_out=". If it is another payment on the same day, give it a `reference` of its own",

@@ -4,29 +4,20 @@ import polars as pl
 
 from jobs.intake.batch import Batch
 from jobs.intake.checks.common import check_amount, with_year_of_date
+from jobs.intake.checks.types import TYPE, type_among
 from jobs.intake.declaration import Change, FactKind
+from jobs.intake.fields import MEMBER_ID, Field, label, money
 from jobs.intake.keys import with_keys
 from jobs.intake.recorded import standing
 from jobs.payments.runs import paid_to
-from jobs.reading import Column
 from ledger.columns import decimals
 from ledger.journal import facts
-from ledger.journal.journal import Journal
 from ledger.journal.members import ids_of, in_use
 from ledger.replay.debts import REPAID, RETURNED, current_debts
 from ledger.replay.write_offs import WRITTEN_OFF
 
 TYPES = (REPAID, WRITTEN_OFF, RETURNED)
-DATE, TYPE = pl.col("date"), pl.col("type")
-
-
-def _columns(batch: Batch) -> list[Column]:
-    return [
-        Column("member_id", "id"),
-        Column("date", "date"),
-        Column("amount", "money", not batch.withdraw, 2),
-        Column("type", "id", required=False),
-    ]
+FIELDS = (MEMBER_ID, Field("date", "date"), money("amount", required=True), label("type"))
 
 
 def _keyed(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
@@ -52,15 +43,7 @@ def _keyed(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
 def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
     check_amount(batch, rows, "amount", 10**8)
     rows = with_year_of_date(batch, rows, "check the date")
-    typed = TYPE.str.to_lowercase().str.replace_all("[ _]", "-").fill_null(TYPES[0])
-    batch.fault(
-        rows, ~typed.is_in(TYPES), "type", TYPE, "unknown type", f"give one of {', '.join(TYPES)}"
-    )
-    return rows.with_columns(type=typed, amount_cents="amount")
-
-
-def _listed(_: Journal, rows: pl.DataFrame) -> dict[str, pl.Expr]:
-    return {"date": DATE, "amount": decimals(pl.col("amount_cents"), 2), "type": TYPE}
+    return rows.with_columns(type=type_among(batch, rows, TYPES, f"give one of {', '.join(TYPES)}"))
 
 
 def _check(batch: Batch, change: Change) -> None:
@@ -120,12 +103,5 @@ def _check_debts(batch: Batch, rows: pl.DataFrame, replaced: pl.DataFrame) -> No
 
 
 REPAYMENTS = FactKind(
-    "repayments",
-    facts.REPAYMENTS,
-    _columns,
-    _stored,
-    _listed,
-    _check,
-    keyed=_keyed,
-    adds=("amount_cents",),
+    "repayments", facts.REPAYMENTS, FIELDS, _stored, _check, keyed=_keyed, adds=("amount_cents",)
 )

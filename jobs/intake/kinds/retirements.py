@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from jobs.intake.batch import SCHEME, Batch
+from jobs.intake.batch import Batch
 from jobs.intake.checks.common import (
     check_amount,
     check_not_after_death,
@@ -14,9 +14,9 @@ from jobs.intake.checks.common import (
 )
 from jobs.intake.checks.types import TYPE, as_the_law_spells, not_among, types_remedy
 from jobs.intake.declaration import Change, FactKind
+from jobs.intake.fields import MEMBER_ID, SCHEME, Field, label, money, part
 from jobs.intake.keys import MEMBER
 from jobs.intake.recorded import dates_of, standing
-from jobs.reading import Column
 from ledger.columns import decimals
 from ledger.dates import age_text, month_number
 from ledger.fold.inputs import COMMUTE_ALL, COMMUTE_WORDS
@@ -27,15 +27,15 @@ from ledger.money import WHOLE
 from ledger.mortality.life_table import latest_year
 from ledger.warnings import Code
 
-COLUMNS = [
-    Column("member_id", "id"),
+FIELDS = (
+    MEMBER_ID,
     SCHEME,
-    Column("date", "date"),
-    Column("share", "fixed", False, 6, percent=True),
-    Column("type", "id", required=False),
-    Column("added", "money", False, 2),
-    Column("commuted", "money", False, 2, words=tuple(COMMUTE_WORDS)),
-]
+    Field("date", "date"),
+    part("share", blank=WHOLE),
+    label("type"),
+    money("added", blank=0),
+    money("commuted", words=tuple(COMMUTE_WORDS)),
+)
 IDENTITY = ["key", "scheme", "date"]
 DATE, SHARE = pl.col("date"), pl.col("share_millionths")
 COMMUTED = pl.col("commuted_cents")
@@ -50,21 +50,13 @@ def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
     check_amount(batch, rows, "commuted", 10**7)
     in_words = [pl.when(f"commuted_is_{word}").then(code) for word, code in COMMUTE_WORDS.items()]
     return rows.with_columns(
-        share_millionths=pl.col("share").fill_null(WHOLE),
-        type=as_the_law_spells(batch.journal).fill_null(""),
-        added_cents=pl.col("added").fill_null(0),
-        commuted_cents=pl.coalesce("commuted", *in_words, 0),
+        type=as_the_law_spells(batch.journal), commuted_cents=pl.coalesce("commuted", *in_words, 0)
     )
 
 
-def _listed(_: Journal, rows: pl.DataFrame) -> dict[str, pl.Expr]:
-    return {
-        "date": DATE,
-        "share": decimals(SHARE, 6),
-        "type": TYPE.replace("", None),
-        "added": decimals(pl.col("added_cents").replace(0, None), 2),
-        "commuted": _commuted_as_typed(),
-    }
+def _listed(_journal: Journal, _rows: pl.DataFrame) -> dict[str, pl.Expr]:
+    added = decimals(pl.col("added_cents").replace(0, None), 2)
+    return {"added": added, "commuted": _commuted_as_typed()}
 
 
 def _commuted_as_typed() -> pl.Expr:
@@ -201,11 +193,5 @@ def _check_shares(batch: Batch, fresh: pl.DataFrame, kept: pl.DataFrame) -> None
 
 
 RETIREMENTS = FactKind(
-    "retirements",
-    facts.RETIREMENTS,
-    lambda _: COLUMNS,
-    _stored,
-    _listed,
-    _check,
-    displaced=_moved,
+    "retirements", facts.RETIREMENTS, FIELDS, _stored, _check, _listed, displaced=_moved
 )

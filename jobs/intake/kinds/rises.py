@@ -6,10 +6,11 @@ from typing import Any
 
 import polars as pl
 
-from jobs.intake.batch import SCHEME, Batch
+from jobs.intake.batch import Batch
 from jobs.intake.checks.common import check_amount, with_year_of_date
 from jobs.intake.declaration import Table, TableKind
 from jobs.intake.doubts.dates import latest_likely_day
+from jobs.intake.fields import SCHEME
 from jobs.reading import Column
 from ledger.journal.events import RiseLoaded, RiseWithdrawn
 from ledger.journal.journal import Journal

@@ -2,38 +2,33 @@
 
 import polars as pl
 
-from jobs.intake.batch import SCHEME, Batch
+from jobs.intake.batch import Batch
 from jobs.intake.checks.common import check_lives, check_pay, year_column
 from jobs.intake.declaration import Change, FactKind
+from jobs.intake.fields import MEMBER_ID, SCHEME, Field, label, money, part
 from jobs.intake.keys import MEMBER
 from jobs.intake.payroll import doubts, overlaps, periods
 from jobs.intake.payroll.periods import IDENTITY, PAYER, PERIOD
 from jobs.intake.recorded import standing
-from jobs.reading import Column
 from ledger.columns import decimals
 from ledger.journal import facts
-from ledger.journal.journal import Journal
 from ledger.journal.members import ids_of
 from ledger.money import WHOLE
 
 SALARY, FRACTION = pl.col("salary"), pl.col("fraction")
-
-
-def _columns(batch: Batch) -> list[Column]:
-    return [
-        Column("member_id", "id"),
-        SCHEME,
-        Column("year", "integer", required=False),
-        Column("salary", "money", not batch.withdraw, 2),
-        Column("employer", "id", required=False),
-        Column("fraction", "fixed", False, 6, percent=True),
-        Column("period", "period", required=False),
-    ]
+FIELDS = (
+    MEMBER_ID,
+    SCHEME,
+    Field("year", "integer", required=False),
+    money("salary", required=True),
+    label("employer"),
+    part("fraction"),
+    Field("period", "period", required=False),
+)
 
 
 def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
     rows = year_column(batch, periods.with_periods(batch, rows))
-    rows = rows.with_columns(pl.col("employer").fill_null(""))
     check_pay(batch, rows, PERIOD != "")
     if batch.add_up:
         added = [SALARY.sum(), pl.when(FRACTION.count() > 0).then(FRACTION.sum().clip(0, WHOLE))]
@@ -41,19 +36,7 @@ def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
         rows = rows.group_by(IDENTITY, maintain_order=True).agg(*added, others)
     # Nothing paid is no work, and neither is a bonus or back pay.
     worked = (SALARY != 0) & ((PERIOD == "") | (pl.col("months") < 12))
-    return rows.with_columns(
-        salary_cents="salary", fraction_millionths=FRACTION.fill_null(worked.cast(pl.Int64) * WHOLE)
-    )
-
-
-def _listed(journal: Journal, rows: pl.DataFrame) -> dict[str, pl.Expr]:
-    return {
-        "year": pl.col("year"),
-        "salary": decimals(pl.col("salary_cents"), 2),
-        "employer": pl.col("employer").replace("", None),
-        "fraction": decimals(pl.col("fraction_millionths"), 6),
-        "period": periods.as_typed(journal.calendar),
-    }
+    return rows.with_columns(fraction_millionths=FRACTION.fill_null(worked.cast(pl.Int64) * WHOLE))
 
 
 def _recorded(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
@@ -85,7 +68,7 @@ def _check_sums(batch: Batch, change: Change) -> None:
         return
     kept = standing(batch.journal, facts.SALARIES, lowered["key"], set(lowered["year"].unique()))
     kept = kept.join(change.reversed, on=IDENTITY, how="anti")
-    rows = pl.concat([part.select(*payer, cents) for part in (kept, change.fresh)])
+    rows = pl.concat([side.select(*payer, cents) for side in (kept, change.fresh)])
     sums = rows.join(lowered, on=payer, how="semi").group_by(payer).agg(left=cents.sum())
     if (below := sums.filter(pl.col("left") < 0)).is_empty():
         return
@@ -107,10 +90,10 @@ def _check_sums(batch: Batch, change: Change) -> None:
 SALARIES = FactKind(
     "salaries",
     facts.SALARIES,
-    _columns,
+    FIELDS,
     _stored,
-    _listed,
     _check,
+    listed=lambda journal, _: {"period": periods.as_typed(journal.calendar)},
     recorded=_recorded,
     matched=overlaps.under_recorded_names,
     displaced=overlaps.replaced,

@@ -9,12 +9,12 @@ from datetime import timedelta
 
 import polars as pl
 
-from jobs.intake.batch import CORRECT, SCHEME, Batch
+from jobs.intake.batch import CORRECT, Batch
 from jobs.intake.checks.common import check_amount, check_part, first_of_a_month, schemes_by_year
 from jobs.intake.declaration import Change, FactKind
+from jobs.intake.fields import MEMBER_ID, SCHEME, Field, money, part
 from jobs.intake.keys import MEMBER, with_keys
 from jobs.intake.recorded import dates_of, standing
-from jobs.reading import Column
 from ledger.columns import decimals
 from ledger.dates import first_dates, month_number
 from ledger.journal import facts
@@ -29,6 +29,15 @@ DECEASED, PENSION = pl.col("deceased_id"), pl.col("pension")
 FROM_OPENING = pl.col("deceased_code") != 0
 RIGHT = ["key", "scheme", "survivor", "deceased"]  # the rows of one are recorded whole
 NO_END = 10**6  # a month
+FIELDS = (
+    MEMBER_ID,
+    Field("deceased_id", "id", required=False),
+    SCHEME,
+    Field("start", "date", required=False),
+    Field("end", "date", required=False),
+    part("share"),
+    money("pension", blank=0),
+)
 
 # The first and the last month due. No death means no first, and no end no last.
 FIRST = (
@@ -53,18 +62,6 @@ def deceased_named(journal: Journal, rows: pl.DataFrame) -> pl.Expr:
     """The `deceased_id` of stored rows."""
     text = pl.col("deceased").replace("", None)
     return pl.when(FROM_OPENING).then(text).otherwise(pl.lit(ids_of(journal, rows["key"])))
-
-
-def _columns(batch: Batch) -> list[Column]:
-    return [
-        Column("member_id", "id"),
-        Column("deceased_id", "id", required=False),
-        SCHEME,
-        Column("start", "date", required=False),
-        Column("end", "date", required=False),
-        Column("share", "fixed", False, 6, percent=True),
-        Column("pension", "money", False, 2),
-    ]
 
 
 def _code(text: str) -> int:
@@ -102,7 +99,6 @@ def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
     in_order = pl.struct(start=month_number(START).fill_null(0), row=pl.int_range(pl.len()))
     return rows.with_columns(
         share_millionths=pl.when(FROM_OPENING).then(WHOLE).otherwise(share),
-        pension_cents=PENSION.fill_null(0),
         span=(in_order.rank("ordinal") - 1).over(RIGHT),
         year=journal.calendar.year_of_month(FIRST).clip(lower_bound=journal.first_year),
     )
@@ -149,8 +145,6 @@ def _listed(journal: Journal, rows: pl.DataFrame) -> dict[str, pl.Expr]:
     return {
         "member_id": pl.lit(ids_of(journal, rows["survivor"])),
         "deceased_id": deceased_named(journal, rows),
-        "start": START,
-        "end": END,
         "share": decimals(pl.when(~FROM_OPENING).then("share_millionths"), 6),
         "pension": decimals(pl.when(FROM_OPENING).then("pension_cents"), 2),
     }
@@ -253,10 +247,10 @@ def _warn_of_months_lost(batch: Batch, change: Change) -> None:
 SURVIVORS = FactKind(
     "survivors",
     facts.SURVIVORS,
-    _columns,
+    FIELDS,
     _stored,
-    _listed,
     _check,
+    _listed,
     keyed=_keyed,
     displaced=_left_out,
     owner="deceased_id",

@@ -2,41 +2,37 @@
 
 import polars as pl
 
-from jobs.intake.batch import SCHEME, Batch
+from jobs.intake.balances import Balance, balance_units
+from jobs.intake.batch import Batch
 from jobs.intake.checks.common import (
-    balance_units,
     check_amount,
     check_not_after_death,
     check_not_before_birth,
     first_of_a_month,
-    listed_balance,
     with_year_of_date,
 )
 from jobs.intake.declaration import Change, FactKind
+from jobs.intake.fields import MEMBER_ID, SCHEME, Field, label, money
 from jobs.intake.keys import MEMBER
-from jobs.reading import Column
-from jobs.views.account_list import balance_places
 from ledger.columns import decimals
 from ledger.journal import facts
 from ledger.journal.journal import Journal
 from ledger.money import WHOLE
 
-DATE, CAREER, ALL = pl.col("date"), pl.col("career_years"), pl.col("balance_is_all")
+CAREER, ALL = pl.col("career_years"), pl.col("balance_is_all")
 TO_MEMBER = pl.col("paid").str.to_lowercase() == "member"
-
-
-def _columns(batch: Batch) -> list[Column]:
-    return [
-        Column("member_id", "id"),
-        SCHEME,
-        Column("date", "date"),
-        Column("balance", "money", False, balance_places(batch.journal), words=("all",)),
-        Column("pension", "money", False, 2),
-        Column("career_years", "fixed", False, 6),
-        Column("cash", "money", False, 2),
-        Column("reference", "id", required=False),
-        Column("paid", "id", required=False),
-    ]
+BALANCE = Balance("balance", "money", required=False, words=("all",))
+FIELDS = (
+    MEMBER_ID,
+    SCHEME,
+    Field("date", "date"),
+    BALANCE,
+    money("pension", blank=0),
+    Field("career_years", "fixed", False, 6, stored="career_millionths", blank=0),
+    money("cash", blank=0),
+    label("reference"),
+    label("paid"),
+)
 
 
 def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
@@ -58,25 +54,16 @@ def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
         shown = decimals(pl.col("cash"), 2)
         batch.fault(rows, no_cash, "cash", shown, "nothing to pay to the member", remedy)
     return rows.with_columns(
-        pl.col("reference").fill_null(""),
         balance_units=balance_units(batch, rows, signed=True).fill_null(0),
         empties=ALL.fill_null(False),
-        pension_cents=pl.col("pension").fill_null(0),
-        career_millionths=CAREER.fill_null(0),
-        cash_cents=pl.col("cash").fill_null(0),
         paid_to_member=TO_MEMBER.fill_null(False),
     )
 
 
 def _listed(journal: Journal, rows: pl.DataFrame) -> dict[str, pl.Expr]:
-    balance = listed_balance(journal).cast(pl.String)
+    balance = BALANCE.to_list(journal).cast(pl.String)
     return {
-        "date": DATE,
         "balance": pl.when(pl.col("empties") > 0).then(pl.lit("all")).otherwise(balance),
-        "pension": decimals(pl.col("pension_cents"), 2),
-        "career_years": decimals(pl.col("career_millionths"), 6),
-        "cash": decimals(pl.col("cash_cents"), 2),
-        "reference": pl.col("reference").replace("", None),
         "paid": pl.when(pl.col("paid_to_member") > 0).then(pl.lit("member")),
     }
 
@@ -87,4 +74,4 @@ def _check(batch: Batch, change: Change) -> None:
     check_not_before_birth(batch, change.fresh, "transfer")
 
 
-TRANSFERS = FactKind("transfers", facts.TRANSFERS, _columns, _stored, _listed, _check)
+TRANSFERS = FactKind("transfers", facts.TRANSFERS, FIELDS, _stored, _check, _listed)

@@ -4,10 +4,8 @@ import polars as pl
 import pytest
 
 from jobs.intake import kinds, on_record, run
-from jobs.intake.batch import SCHEME
 from jobs.intake.declaration import FactKind
-from jobs.reading import Column
-from ledger.columns import decimals
+from jobs.intake.fields import SCHEME, Field, money
 from ledger.journal import facts
 from tests import small
 from tests.support import Office
@@ -27,13 +25,12 @@ def test_its_declaration_is_enough_to_import_mend_and_list_it(tmp_path, monkeypa
         folded=False,
         owner=owner,
     )
-    named_by = Column("employer", "id") if texts else SCHEME
+    named_by = Field("employer", "id") if texts else SCHEME
     kind = FactKind(
         "levies",
         fact,
-        columns=lambda _: [named_by, Column("date", "date"), Column("amount", "money", True, 2)],
-        stored=lambda _, rows: rows.with_columns(amount_cents="amount", year=2020),
-        listed=lambda *_: {"date": pl.col("date"), "amount": decimals(pl.col("amount_cents"), 2)},
+        fields=[named_by, Field("date", "date"), money("amount", required=True)],
+        stored=lambda _, rows: rows.with_columns(year=2020),
         check=lambda *_: None,
         owner=owner,
     )
