@@ -36,24 +36,24 @@ def import_facts(batch: Batch, kind: FactKind) -> None:
     if kind.recorded:
         recorded = kind.recorded(batch, rows)
     else:
-        years = set(rows["year"].unique()) if "year" in kind.identity else None
-        recorded = standing(batch.journal, kind.fact, rows["key"], years)
+        recorded = standing(batch.journal, kind.fact, rows["key"], kind.years_of(rows))
     if kind.matched:
         rows = kind.matched(batch, rows, recorded)
     change = compare(batch, kind, rows, recorded)
     if kind.displaced:
         displaced = kind.displaced(batch, change)
         change = change._replace(reversed=pl.concat([change.reversed, displaced]))
-    record(batch, kind, change)
+    record(batch, change)
 
 
-def record(batch: Batch, kind: FactKind, change: Change) -> None:
+def record(batch: Batch, change: Change) -> None:
     """Check a change, whatever asked for it, and add it to the batch."""
+    kind = change.kind
     _check_places(batch, kind.fact, change.fresh)
     kind.check(batch, change)
     batch.fresh[kind.fact] = change.fresh
     if batch.correct or batch.withdraw or batch.replace:
-        batch.changes.append(lambda most: before_and_after(batch.journal, kind, change, most))
+        batch.changes.append(lambda most: before_and_after(batch.journal, change, most))
     if kind.fact.copies:  # its segments are made once the entry's other facts are known
         batch.waiting = change.fresh, change.reversed
     else:
@@ -114,7 +114,7 @@ def compare(batch: Batch, kind: FactKind, rows: pl.DataFrame, recorded: pl.DataF
         warning = f"nothing to withdraw: no row on record has this {named}"
         is_rerun = pl.col("file").cast(pl.String).is_in(_withdrawn_before(batch, kind))
         batch.warn(absent, ~is_rerun, Code.NOTHING_TO_WITHDRAW, warning)
-        return Change(rows, recorded, rows.clear(), reversed_rows)
+        return Change(kind, rows, recorded, rows.clear(), reversed_rows)
 
     changed, reversed_rows = rows.clear(), recorded.clear()
     fresh = new = rows
@@ -133,7 +133,7 @@ def compare(batch: Batch, kind: FactKind, rows: pl.DataFrame, recorded: pl.DataF
         _refuse_changes(batch, kind, changed.select(rows.columns), reversed_rows)
     if not batch.correct and kind.fact.folded and kind.fact is not facts.MEMBERS:
         _refuse_closed_years(batch, fresh if batch.replace else new)
-    return Change(rows, recorded, fresh, reversed_rows)
+    return Change(kind, rows, recorded, fresh, reversed_rows)
 
 
 def _withdrawn_before(batch: Batch, kind: FactKind) -> list[str]:

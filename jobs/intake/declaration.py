@@ -18,10 +18,30 @@ from ledger.journal.journal import Journal
 class Change(NamedTuple):
     """Rows in a fact's stored columns, with their `scheme` and `year`."""
 
+    kind: "FactKind"
     asked: pl.DataFrame  # every row of the files, with its `file`, `row` and `member_id`
     recorded: pl.DataFrame  # what stands for their members
     fresh: pl.DataFrame  # those of `asked` that are to be recorded
     reversed: pl.DataFrame  # those of `recorded` that are to go
+
+    @property
+    def new(self) -> pl.DataFrame:
+        """Those of `fresh` that correct no recorded row."""
+        return self.fresh.join(self.recorded, self.kind.identity, "anti", maintain_order="left")
+
+    @property
+    def unnamed(self) -> pl.DataFrame:
+        """Those of `recorded` that the files leave out."""
+        return self.recorded.join(self.asked, self.kind.identity, "anti")
+
+    @property
+    def kept(self) -> pl.DataFrame:
+        """Those of `recorded` that stay."""
+        return self.recorded.join(self.reversed, self.kind.identity, "anti")
+
+    def after(self, *columns: str | pl.Expr) -> pl.DataFrame:
+        """What will stand: the rows that are kept, and the fresh ones."""
+        return pl.concat([self.kept.select(columns), self.fresh.select(columns)])
 
 
 @dataclass(frozen=True)
@@ -62,6 +82,10 @@ class FactKind:
         """The stored columns that a correction can change."""
         others = (*self.fact.identity, *self.fact.copies, "member_id")
         return [name for name in self.fact.columns if name not in others]
+
+    def years_of(self, rows: pl.DataFrame) -> set[int] | None:
+        """The years in which these rows can be on record already. None stands for any."""
+        return set(rows["year"].unique()) if "year" in self.identity else None
 
     def columns(self, batch: Batch) -> list[Column]:
         """Those to read. A withdrawal needs only what identifies a row."""

@@ -50,11 +50,9 @@ def differences(
     return both.filter(pl.col("after").ne_missing(pl.col("before")))
 
 
-def before_and_after(
-    journal: Journal, kind: FactKind, change: Change, most: int | None
-) -> pl.DataFrame:
+def before_and_after(journal: Journal, change: Change, most: int | None) -> pl.DataFrame:
     """In the columns of `CHANGES`: for the first `most` members, or for all."""
-    fresh, gone = change.fresh, change.reversed
+    kind, fresh, gone = change.kind, change.fresh, change.reversed
     if most is not None:
         first = pl.concat([gone["key"], fresh["key"]]).unique(maintain_order=True).head(most)
         fresh, gone = (rows.filter(pl.col("key").is_in(first.implode())) for rows in (fresh, gone))

@@ -54,7 +54,7 @@ def changes_of(journal: Journal, entry: Entry, key: int | None = None) -> pl.Dat
     for then, kind, rows in rows_of(journal, entry, key):
         fresh, gone = rows.filter(sign=1), rows.filter(sign=-1)
         if gone.height:
-            parts.append(before_and_after(then, kind, Change(fresh, gone, fresh, gone), None))
+            parts.append(before_and_after(then, Change(kind, fresh, gone, fresh, gone), None))
     given = [
         event
         for event in events_of(entry)

@@ -124,7 +124,7 @@ def _move(batch: Batch, kind: FactKind, spare: int, kept: int) -> list[str]:
             )
     fresh = unfiled(journal, kind, moved, f"the {kind.name} of the spare record")
     batch.corrected += theirs.height
-    record(batch, kind, Change(fresh, recorded, fresh, gone))
+    record(batch, Change(kind, fresh, recorded, fresh, gone))
     return []
 
 

@@ -104,7 +104,7 @@ def _revert_facts(batch: Batch, entry: Entry, kind: FactKind) -> set[int]:
     touched = pl.concat([added.select(identity), removed.select(identity)]).unique()
     if touched.is_empty():
         return set()
-    years = set(rows["year"].unique()) if "year" in identity else None
+    years = kind.years_of(rows)
     recorded = standing(journal, fact, touched["key"], years)
     now = recorded.join(touched, on=identity, how="semi")
     moved = pl.concat([without(now, added).select(identity), without(added, now).select(identity)])
@@ -120,7 +120,7 @@ def _revert_facts(batch: Batch, entry: Entry, kind: FactKind) -> set[int]:
     batch.added += fresh.height - both
     batch.corrected += both
     batch.withdrawn += now.height - both
-    record(batch, kind, Change(fresh, recorded, fresh, now))
+    record(batch, Change(kind, fresh, recorded, fresh, now))
     return set()
 
 

@@ -23,7 +23,7 @@ def withdraw_strays(store: Store, request: Request) -> EntryResult:
             if strays.height and kind.fact is not facts.MEMBERS:
                 batch.withdrawn += strays.height
                 asked = unfiled(journal, kind, strays, "the record")
-                record(batch, kind, Change(asked, strays, asked.clear(), strays))
+                record(batch, Change(kind, asked, strays, asked.clear(), strays))
         return batch
 
     return append_batch(store, request, Plan("withdraw strays", prepare))

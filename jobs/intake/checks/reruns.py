@@ -68,7 +68,7 @@ def _check_rows(batch: Batch, kind: FactKind, files_on_record: list[str]) -> Non
 def _once_reversed(batch: Batch, kind: FactKind) -> pl.DataFrame:
     """The batch's new rows that were on record before, with the entry they were `reversed_by`."""
     fact, fresh = kind.fact, batch.fresh[kind.fact]
-    years = set(fresh["year"].unique()) if "year" in kind.identity else None
+    years = kind.years_of(fresh)
     corrections = [
         segment
         for key_range in (fresh["key"] // facts.RANGE).unique()

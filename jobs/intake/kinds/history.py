@@ -45,8 +45,7 @@ def _check(batch: Batch, change: Change) -> None:
         "before birth",
         "check the member and the year, and write all its four digits",
     )
-    kept = change.recorded.join(change.reversed, on=HISTORY.identity, how="anti")
-    balances = pl.concat(side.select(*ACCOUNT_YEAR, BALANCE) for side in (kept, rows)).drop_nulls()
+    balances = change.after(*ACCOUNT_YEAR, BALANCE).drop_nulls()
     unequal = balances.filter(BALANCE.min().over(ACCOUNT_YEAR) < BALANCE)
     batch.fault(
         rows.join(unequal, on=ACCOUNT_YEAR, how="semi", maintain_order="left"),

@@ -64,7 +64,7 @@ def import_members(batch: Batch, rows: pl.DataFrame | None = None) -> None:
         enrolled = enrolled.unique(["key", "birth_date"], keep="first", maintain_order=True)
         batch.refuse_duplicates(enrolled, ["key"], MEMBER)
     change = compare(batch, MEMBERS, enrolled, standing(journal, facts.MEMBERS, enrolled["key"]))
-    record(batch, MEMBERS, change)
+    record(batch, change)
 
     new = rows.filter(pl.col("key").is_null())
     new = new.with_columns(key=pl.int_range(pl.len(), dtype=pl.UInt32) + journal.member_count)

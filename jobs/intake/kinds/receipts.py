@@ -82,8 +82,7 @@ def _check_employers(batch: Batch, rows: pl.DataFrame) -> None:
 def _warn_of_twins(batch: Batch, change: Change) -> None:
     """One payment may come twice, from two exports that date it or name it differently."""
     identity, account = list(facts.RECEIPTS.identity), in_use(kept_names(batch.journal))
-    standing = change.recorded.join(change.reversed, on=identity, how="anti")
-    every = pl.concat(rows.select(*identity, AMOUNT) for rows in (standing, change.fresh))
+    every = change.after(*identity, AMOUNT)
     alike = [account, TYPE, AMOUNT]
     same_day = (pl.len().over(*alike, "date") > 1) & (REFERENCE == "").any().over(*alike, "date")
     same_reference = (pl.len().over(*alike, "reference") > 1) & (REFERENCE != "")

@@ -68,9 +68,7 @@ def _moved(batch: Batch, change: Change) -> pl.DataFrame:
     """In a correction, the same share on another date is that retirement, moved."""
     if not batch.correct:
         return change.recorded.clear()
-    others = change.recorded.join(change.asked, on=IDENTITY, how="anti")
-    new = change.fresh.join(change.recorded, on=IDENTITY, how="anti")
-    moved = others.join(new, on=["key", "scheme", "share_millionths"], how="semi")
+    moved = change.unnamed.join(change.new, on=["key", "scheme", "share_millionths"], how="semi")
     batch.added -= moved.height
     batch.corrected += moved.height
     return moved
@@ -92,7 +90,7 @@ def _check(batch: Batch, change: Change) -> None:
     check_age(batch, lives)
     _warn_of_missing_cohorts(batch, lives)
     check_not_after_death(batch, fresh, "retirement")
-    _check_shares(batch, fresh, change.recorded.join(change.reversed, on=IDENTITY, how="anti"))
+    _check_shares(batch, fresh, change.kept)
 
 
 def too_early(journal: Journal, rows: pl.DataFrame) -> pl.DataFrame:

@@ -9,7 +9,6 @@ from jobs.intake.fields import MEMBER_ID, SCHEME, Field, label, money, part
 from jobs.intake.keys import MEMBER
 from jobs.intake.payroll import doubts, overlaps, periods
 from jobs.intake.payroll.periods import IDENTITY, PAYER, PERIOD
-from jobs.intake.recorded import standing
 from ledger.columns import decimals
 from ledger.journal import facts
 from ledger.journal.members import ids_of
@@ -66,10 +65,7 @@ def _check_sums(batch: Batch, change: Change) -> None:
     )
     if lowered.is_empty() or not batch.is_sound:
         return
-    kept = standing(batch.journal, facts.SALARIES, lowered["key"], set(lowered["year"].unique()))
-    kept = kept.join(change.reversed, on=IDENTITY, how="anti")
-    rows = pl.concat([side.select(*payer, cents) for side in (kept, change.fresh)])
-    sums = rows.join(lowered, on=payer, how="semi").group_by(payer).agg(left=cents.sum())
+    sums = overlaps.pay_after(batch.journal, change, lowered).group_by(payer).agg(left=cents.sum())
     if (below := sums.filter(pl.col("left") < 0)).is_empty():
         return
     at = change.asked.select(*payer, "file", "row").unique(payer, keep="last")

@@ -126,8 +126,7 @@ def _check_amounts(batch: Batch, rows: pl.DataFrame) -> None:
 
 def _left_out(batch: Batch, change: Change) -> pl.DataFrame:
     """A file gives all of a survivor's rows for one deceased, so any others go."""
-    others = change.recorded.join(change.asked, on=RIGHT, how="semi")
-    others = others.join(change.asked, on=SURVIVORS.identity, how="anti")
+    others = change.unnamed.join(change.asked, on=RIGHT, how="semi")
     batch.withdrawn += others.height
     if not (batch.correct or batch.withdraw):
         batch.fault(
@@ -201,15 +200,9 @@ def _check_deaths(batch: Batch, journal: Journal, rows: pl.DataFrame) -> None:
         )
 
 
-def _standing_after(change: Change) -> pl.DataFrame:
-    kept = change.recorded.join(change.reversed, on=SURVIVORS.identity, how="anti")
-    columns = [*SURVIVORS.identity, "start", "end", "deceased_died", "deceased_code"]
-    return pl.concat(rows.select(columns) for rows in (kept, change.fresh))
-
-
 def _check_overlaps(batch: Batch, change: Change) -> None:
     last_before = month_number(END).fill_null(NO_END).shift().over(RIGHT)
-    rows = _standing_after(change).sort("span")
+    rows = change.after(*RIGHT, "span", START, END).sort("span")
     clashing = rows.filter(month_number(START).fill_null(0) <= last_before)
     batch.fault(
         change.fresh.join(clashing, on=RIGHT, how="semi").unique(RIGHT, keep="last"),
@@ -225,10 +218,8 @@ def _warn_of_months_lost(batch: Batch, change: Change) -> None:
     """A row for a new share, given alone, would take the place of the months before it."""
     if change.reversed.is_empty():
         return
-    before, after = (
-        rows.group_by(RIGHT).agg(FIRST.min().alias(name))
-        for rows, name in ((change.recorded, "was"), (_standing_after(change), "now"))
-    )
+    before = change.recorded.group_by(RIGHT).agg(was=FIRST.min())
+    after = change.after(*RIGHT, FIRST.alias("now")).group_by(RIGHT).agg(pl.min("now"))
     later = after.join(before, on=RIGHT).filter(pl.col("now") > pl.col("was"))
     asked = change.asked.join(later, on=RIGHT, maintain_order="left")
     if asked.height:

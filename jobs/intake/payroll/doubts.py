@@ -7,9 +7,8 @@ import polars as pl
 from jobs.intake.batch import Batch
 from jobs.intake.declaration import Change
 from jobs.intake.keys import MEMBER
-from jobs.intake.payroll.overlaps import recorded_around
+from jobs.intake.payroll.overlaps import pay_after, recorded_around
 from jobs.intake.payroll.periods import DECLARATION, IDENTITY, PERIOD, YEAR, of_periods, period_in
-from jobs.intake.recorded import standing
 from jobs.reading import NOT_A_PERIOD, looks_like_time
 from ledger.columns import decimals
 from ledger.journal.facts import SALARIES
@@ -39,9 +38,10 @@ def refuse_unread_periods(batch: Batch, change: Change) -> None:
         if not period_in(name, journal.first_year, journal.calendar) and looks_like_time(name)
     ]
     if unread:
-        new = change.fresh.join(change.recorded, on=IDENTITY, how="anti", maintain_order="left")
         problem = "looks like a span of time, but is not understood"
-        batch.fault(new, PERIOD.is_in(unread), "period", PERIOD, problem, NOT_A_PERIOD.remedy)
+        batch.fault(
+            change.new, PERIOD.is_in(unread), "period", PERIOD, problem, NOT_A_PERIOD.remedy
+        )
 
 
 def check_fractions(batch: Batch, change: Change) -> None:
@@ -73,15 +73,10 @@ def warn_of_pay_without_time(batch: Batch, change: Change) -> None:
         suspects = suspects.join(change.fresh.filter(FRACTION > 0), on=account_year, how="anti")
     if suspects.is_empty() or not batch.is_sound:
         return
-    kept = standing(journal, SALARIES, suspects["key"], set(suspects["year"].unique()))
-    kept = kept.join(change.reversed, on=IDENTITY, how="anti")
-    rows = pl.concat(part.select(*account_year, CENTS, FRACTION) for part in (kept, change.fresh))
-    rows = rows.join(suspects, on=account_year, how="semi")
     sums = (
-        rows.group_by(account_year)
-        .agg(CENTS.sum(), FRACTION.max())
-        .filter(CENTS > 0, FRACTION == 0)
+        pay_after(journal, change, suspects).group_by(account_year).agg(CENTS.sum(), FRACTION.max())
     )
+    sums = sums.filter(CENTS > 0, FRACTION == 0)
     if len(keys := sums["key"].unique().sort()):
         named = first_few(ids_of(journal, keys.head(NAMED)), len(keys), NAMED)
         batch.caution(
@@ -96,7 +91,7 @@ def warn_of_units(batch: Batch, rows: pl.DataFrame) -> None:
     full_time = CENTS / FRACTION / WEIGHT * (WHOLE / 100)
     typical = (
         rows.lazy()
-        .filter(CENTS > 0, pl.col("fraction_millionths") > 0)
+        .filter(CENTS > 0, FRACTION > 0)
         .group_by("file", "scheme", "year")
         .agg(full_time.median(), pl.col("months").min())
         .sort("file", "scheme", "year")
@@ -133,24 +128,18 @@ def _usual_salary(journal: Journal, scheme: str, year: int) -> Decimal | None:
 
 def check_against_recorded(batch: Batch, change: Change) -> None:
     """A row under another employer's name adds to the recorded one. Was it meant to replace it?"""
-    rows, recorded, fresh, _ = change
-    if recorded.is_empty():
+    if change.recorded.is_empty():
         return
-    fraction = pl.col("fraction_millionths")
-    lost = pl.col("fraction").is_null() & (pl.col("fraction_millionths_recorded") < fraction)
-    replacing = fresh.join(recorded, on=IDENTITY, suffix="_recorded", maintain_order="left")
-    batch.warn(
-        replacing,
-        lost,
-        Code.DOUBTFUL_FRACTION,
-        "no fraction is given, so the recorded one becomes 1",
+    lost = pl.col("fraction").is_null() & (pl.col("fraction_millionths_recorded") < FRACTION)
+    replacing = change.fresh.join(
+        change.recorded, on=IDENTITY, suffix="_recorded", maintain_order="left"
     )
+    warning = "no fraction is given, so the recorded one becomes 1"
+    batch.warn(replacing, lost, Code.DOUBTFUL_FRACTION, warning)
 
     # A file that also repeats the recorded row plainly means both.
-    others = recorded.join(rows, on=IDENTITY, how="anti")
-    new = fresh.join(recorded, on=IDENTITY, how="anti", maintain_order="left")
     same_time = ["key", "scheme", "year", "period"]
-    both = new.join(others, on=same_time, suffix="_other", maintain_order="left")
+    both = change.new.join(change.unnamed, on=same_time, suffix="_other", maintain_order="left")
     other = pl.col("employer_other")
     alike = [name.str.to_lowercase().str.replace_all(r"[\s.]", "") for name in (EMPLOYER, other)]
     doubtful = (alike[0] == alike[1]) | ((EMPLOYER == "") & (batch.correct or batch.replace))
@@ -164,7 +153,7 @@ def check_against_recorded(batch: Batch, change: Change) -> None:
         "to replace it, give the employer as recorded; to add a salary, name its own employer",
     )
     same_pay = pl.col("salary_cents_other") == CENTS
-    full_time = fraction + pl.col("fraction_millionths_other") == 2 * WHOLE
+    full_time = FRACTION + pl.col("fraction_millionths_other") == 2 * WHOLE
     batch.warn(
         both,
         same_pay | full_time | (EMPLOYER == "") | (other == "") | batch.correct,

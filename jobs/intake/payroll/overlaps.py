@@ -85,6 +85,13 @@ def recorded_around(journal: Journal, among: pl.Series | None, rows: pl.DataFram
     return recorded.filter(wanted(recorded["period"]))
 
 
+def pay_after(journal: Journal, change: Change, among: pl.DataFrame) -> pl.DataFrame:
+    """The pay of all periods that will stand, for the members and years that `among` names."""
+    recorded = standing(journal, facts.SALARIES, among["key"], set(among["year"].unique()))
+    rows = change._replace(recorded=recorded).after(*PAYER, "salary_cents", "fraction_millionths")
+    return rows.join(among, on=among.columns, how="semi")
+
+
 def _is_same_pay(period: Period, other: Period) -> bool:
     names = (period.name, other.name)
     return period == other or any(month_of_pay_day(name) in names for name in names)
@@ -143,9 +150,7 @@ def check_overlaps(batch: Batch, change: Change) -> None:
     pairs = _pairs(calendar, fresh, everything, Period.overlaps)
     if pairs.is_empty() and "" not in names:
         return
-    kept = change.recorded.join(change.reversed, on=IDENTITY, how="anti")
-    others = pl.concat(rows.select(IDENTITY) for rows in (kept, fresh))
-    new = fresh.join(change.recorded, on=IDENTITY, how="anti", maintain_order="left")
+    others, new = change.after(*IDENTITY), change.new
     clashing = _beside(new, pairs, others)
     shown = [name.replace("", "the whole year") for name in (PERIOD, OTHER)]
     batch.fault(
@@ -174,8 +179,7 @@ def replaced(batch: Batch, change: Change) -> pl.DataFrame:
     """With --replace, the rows on record that the file's declarations take the place of."""
     if not batch.replace:
         return change.recorded.clear()
-    asked, calendar = change.asked, batch.journal.calendar
-    unnamed = change.recorded.join(asked, on=IDENTITY, how="anti")
+    asked, unnamed, calendar = change.asked, change.unnamed, batch.journal.calendar
     overlapped = _beside(asked, _pairs(calendar, asked, unnamed, Period.overlaps), unnamed)
     own = unnamed.join(overlapped.select(*PAYER, period=OTHER), on=IDENTITY, how="semi")
     declarations = _declarations_replaced(calendar, asked, own, unnamed)
