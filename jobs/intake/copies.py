@@ -4,7 +4,7 @@ import polars as pl
 
 from jobs.intake.batch import Batch
 from jobs.intake.changes import add_segments
-from jobs.intake.kinds.survivors import FIRST, FROM_OPENING, LAST, SURVIVORS, with_copies
+from jobs.intake.kinds.survivors import FIRST, FROM_OPENING, LAST, NO_END, SURVIVORS, with_copies
 from jobs.intake.recorded import signed_rows, standing
 from ledger.columns import decimals
 from ledger.dates import first_dates
@@ -72,7 +72,7 @@ def _first_years_changed(journal: Journal, fresh: pl.DataFrame, gone: pl.DataFra
 
 def _check_shares(batch: Batch, rows: pl.DataFrame, asked: pl.DataFrame) -> None:
     """The shares of one deceased can only pass 1 in a month in which one of them starts."""
-    spans = rows.select(*IDENTITY, "share_millionths", first=FIRST, last=LAST.fill_null(10**6))
+    spans = rows.select(*IDENTITY, "share_millionths", first=FIRST, last=LAST.fill_null(NO_END))
     pairs = spans.join(spans, on=["key", "scheme"])
     running = pl.col("first").is_between("first_right", "last_right")
     sums = pairs.filter(running).group_by(*IDENTITY, "first").agg(pl.sum("share_millionths_right"))

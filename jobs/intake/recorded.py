@@ -5,7 +5,7 @@ from collections.abc import Callable, Collection, Container, Sequence
 import numpy as np
 import polars as pl
 
-from ledger.journal.facts import RANGE, SALARIES, Fact
+from ledger.journal.facts import DEATHS, MEMBERS, RANGE, SALARIES, Fact
 from ledger.journal.journal import Journal
 from ledger.journal.payrolls import Periods, segments_paying
 from ledger.money import Flags
@@ -133,6 +133,14 @@ def dates_of(journal: Journal, fact: Fact, keys: pl.Series, name: str) -> pl.Ser
     [column] = fact.figures
     by_key = pl.repeat(None, max(journal.member_count, 1), dtype=pl.Date, eager=True)
     return by_key.scatter(rows["key"], rows[column]).gather(keys).alias(name)
+
+
+def with_births(journal: Journal, rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.with_columns(dates_of(journal, MEMBERS, rows["key"], "birth_date"))
+
+
+def with_deaths(journal: Journal, rows: pl.DataFrame) -> pl.DataFrame:
+    return rows.with_columns(dates_of(journal, DEATHS, rows["key"], "died"))
 
 
 def details_of(journal: Journal, keys: pl.Series | None) -> pl.DataFrame:

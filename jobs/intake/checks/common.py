@@ -6,18 +6,17 @@ import polars as pl
 
 from jobs.intake.batch import Batch
 from jobs.intake.keys import MEMBER
-from jobs.intake.recorded import dates_of
+from jobs.intake.recorded import with_births, with_deaths
 from jobs.reading import Reading
 from jobs.reading.faults import no_faults
 from ledger.columns import decimals
 from ledger.errors import Refusal
-from ledger.journal.facts import DEATHS, MEMBERS
 from ledger.journal.journal import Journal
 from ledger.money import WHOLE
 from ledger.schemes.base import Scheme
 from ledger.warnings import Code
 
-DATE, YEAR = pl.col("date"), pl.col("year")
+DATE, YEAR, BORN = pl.col("date"), pl.col("year"), pl.col("birth_date")
 NEVER = pl.lit(False)
 
 
@@ -125,16 +124,12 @@ def schemes_by_year(
 
 def check_lives(batch: Batch, rows: pl.DataFrame, what: str) -> None:
     """Pay needs a living member, and a scheme that takes it."""
-    journal, born, died = batch.journal, pl.col("born"), pl.col("died")
-    rows = rows.with_columns(
-        dates_of(journal, MEMBERS, rows["key"], "born"),
-        dates_of(journal, DEATHS, rows["key"], "died"),
-    ).with_columns(age=YEAR - journal.calendar.year_of(born))
-    value = pl.format("{}, and {} was born on {}", YEAR, MEMBER, born)
+    journal, died = batch.journal, pl.col("died")
+    rows = with_deaths(journal, with_births(journal, rows))
     remedy = "check the member and the year, or correct the birth date"
-    batch.fault(rows, pl.col("age") < 0, "year", value, f"{what} before birth", remedy)
+    check_born(batch, rows, "year", f"{what} before birth", remedy)
     value = pl.format("{}, and {} died on {}", YEAR, MEMBER, died)
-    since, age = YEAR - journal.calendar.year_of(died), pl.col("age")
+    since, age = YEAR - journal.calendar.year_of(died), YEAR - journal.calendar.year_of(BORN)
     remedy = "check the member and the year, or correct or withdraw the death"
     batch.fault(rows, since > 1, "year", value, f"{what} after death", remedy)
     for condition, code, text in (
@@ -151,16 +146,17 @@ def check_lives(batch: Batch, rows: pl.DataFrame, what: str) -> None:
         batch.fault(own, pl.lit(not scheme.accruing), "year", YEAR, problem, remedy)
 
 
-def check_not_before_birth(batch: Batch, rows: pl.DataFrame, what: str) -> None:
-    rows = rows.with_columns(dates_of(batch.journal, MEMBERS, rows["key"], "born"))
-    value = pl.format("{}, and {} was born on {}", DATE, MEMBER, "born")
-    batch.fault(
-        rows, pl.col("born") > DATE, "date", value, f"{what} before birth", "check the date"
-    )
+def check_born(
+    batch: Batch, lives: pl.DataFrame, column: str, problem: str, remedy: str = "check the date"
+) -> None:
+    """`lives` have a `birth_date`, which their `date` or their `year` must not precede."""
+    born = batch.journal.calendar.year_of(BORN) if column == "year" else BORN
+    value = pl.format("{}, and {} was born on {}", column, MEMBER, BORN)
+    batch.fault(lives, born > pl.col(column), column, value, problem, remedy)
 
 
 def check_not_after_death(batch: Batch, rows: pl.DataFrame, what: str) -> None:
-    rows = rows.with_columns(dates_of(batch.journal, DEATHS, rows["key"], "died"))
+    rows = with_deaths(batch.journal, rows)
     value = pl.format("{}, and {} died on {}", DATE, MEMBER, "died")
     remedy = "check the date, or correct or withdraw the death"
     batch.fault(rows, pl.col("died") < DATE, "date", value, f"{what} after death", remedy)

@@ -4,7 +4,7 @@ import polars as pl
 
 from jobs.intake.batch import Batch
 from jobs.intake.keys import MEMBER, bare, refuse_respelt
-from jobs.intake.recorded import dates_of, details_of
+from jobs.intake.recorded import dates_of, details_of, with_births
 from ledger.journal.facts import MEMBERS
 from ledger.journal.members import ids_of, keys_of
 from ledger.warnings import Code
@@ -29,7 +29,7 @@ def check_newcomers(batch: Batch, new: pl.DataFrame) -> None:
     _warn(batch, ids.filter(~refused), "differs only in zeros, punctuation or case from")
     if new["name"].null_count() < new.height:
         named = details_of(journal, None).drop_nulls("name").select(KEY, "name")
-        named = named.with_columns(dates_of(journal, MEMBERS, named["key"], "birth_date"))
+        named = with_births(journal, named)
         person = pl.struct(pl.col("name").str.to_lowercase(), BORN)
         namesakes = _twins(batch, new.drop_nulls("name"), named, person)
         _warn(batch, namesakes.join(ids, on="key", how="anti"), "has the name and birth date of")

@@ -7,7 +7,7 @@ import polars as pl
 from jobs.intake.batch import Batch
 from jobs.intake.payroll.overlaps import recorded_around
 from jobs.intake.payroll.periods import of_periods
-from jobs.intake.recorded import dates_of
+from jobs.intake.recorded import with_deaths
 from ledger.dates import first_of, month_number
 from ledger.journal import facts
 from ledger.journal.journal import Journal
@@ -53,7 +53,7 @@ def warn_of_pay_after_death(batch: Batch, after: Journal) -> None:
     advice = "It counts in the wage bill: check the death and the payroll"
     salaries = batch.fresh.get(facts.SALARIES)
     if salaries is not None and (dated := salaries.filter(pl.col("months") < 12)).height:
-        dated = dated.with_columns(dates_of(after, facts.DEATHS, dated["key"], "died"))
+        dated = with_deaths(after, dated)
         text = f"pay for a period long after the member's death. {advice}"
         batch.warn(_long_after(after, dated), pl.lit(True), Code.PAY_AFTER_DEATH, text)
     deaths = batch.fresh.get(facts.DEATHS)

@@ -12,10 +12,10 @@ from jobs.intake.batch import Batch
 from jobs.intake.checks.replays import replayed_years
 from jobs.intake.doubts.touched import keys_changed, rows_changed
 from jobs.intake.kinds.retirements import too_early
-from jobs.intake.recorded import dates_of, standing
+from jobs.intake.recorded import standing, with_births
 from ledger.dates import first_of
 from ledger.journal import facts
-from ledger.journal.facts import CREDITS, MEMBERS, RANGE, SALARIES, TRANSFERS
+from ledger.journal.facts import CREDITS, RANGE, SALARIES, TRANSFERS
 from ledger.journal.journal import Journal
 from ledger.money import decimal
 from ledger.text import NAMED, first_few
@@ -94,7 +94,7 @@ def _with_amounts_emptied(journal: Journal, rows: pl.DataFrame) -> pl.DataFrame:
 def warn_of_early_pensions(batch: Batch, after: Journal) -> None:
     fresh = batch.fresh.get(TRANSFERS)
     if fresh is not None and (rows := fresh.filter(PENSION > 0)).height:
-        rows = rows.with_columns(dates_of(after, MEMBERS, rows["key"], "birth_date"))
+        rows = with_births(after, rows)
         text = (
             "a pension starts below the minimum age. If it is not to be paid yet, transfer a "
             "`balance` instead"

@@ -3,11 +3,11 @@
 import polars as pl
 
 from jobs.intake.batch import CORRECT, Batch
-from jobs.intake.checks.common import check_not_before_birth, with_year_of_date
+from jobs.intake.checks.common import check_born, with_year_of_date
 from jobs.intake.declaration import Change, FactKind
 from jobs.intake.fields import MEMBER_ID, Field
 from jobs.intake.keys import MEMBER
-from jobs.intake.recorded import standing
+from jobs.intake.recorded import standing, with_births
 from jobs.reading import Reading
 from ledger.errors import Refusal
 from ledger.journal import facts
@@ -35,7 +35,7 @@ def _check(batch: Batch, change: Change) -> None:
     if (rows := change.fresh.drop_nulls("date")).is_empty():
         return
     journal, keys = batch.journal, rows["key"]
-    check_not_before_birth(batch, rows, "death")
+    check_born(batch, with_births(journal, rows), "date", "death before birth")
 
     def latest(fact: facts.Fact, column: pl.Expr, since: int) -> pl.DataFrame:
         recorded = standing(

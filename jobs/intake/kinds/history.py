@@ -4,11 +4,11 @@ import polars as pl
 
 from jobs.intake.balances import Balance, balance_units
 from jobs.intake.batch import Batch
-from jobs.intake.checks.common import check_amount, check_part
+from jobs.intake.checks.common import check_amount, check_born, check_part
 from jobs.intake.declaration import Change, FactKind
 from jobs.intake.fields import MEMBER_ID, SCHEME, Field, label, money, part
 from jobs.intake.keys import MEMBER
-from jobs.intake.recorded import dates_of
+from jobs.intake.recorded import with_births
 from ledger.journal import facts
 
 YEAR, BALANCE = pl.col("year"), pl.col("balance_units")
@@ -36,15 +36,8 @@ def _check(batch: Batch, change: Change) -> None:
     problem = f"not before the ledger's first year, {journal.calendar.label(journal.first_year)}"
     remedy = "give that year's pay with `import salaries`"
     batch.fault(rows, journal.first_year <= YEAR, "year", YEAR, problem, remedy)
-    lives = rows.with_columns(dates_of(journal, facts.MEMBERS, rows["key"], "born"))
-    batch.fault(
-        lives,
-        journal.calendar.year_of(pl.col("born")) > YEAR,
-        "year",
-        pl.format("{}, and {} was born on {}", YEAR, MEMBER, "born"),
-        "before birth",
-        "check the member and the year, and write all its four digits",
-    )
+    remedy = "check the member and the year, and write all its four digits"
+    check_born(batch, with_births(journal, rows), "year", "before birth", remedy)
     balances = change.after(*ACCOUNT_YEAR, BALANCE).drop_nulls()
     unequal = balances.filter(BALANCE.min().over(ACCOUNT_YEAR) < BALANCE)
     batch.fault(

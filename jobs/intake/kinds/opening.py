@@ -7,7 +7,7 @@ from jobs.intake.batch import Batch
 from jobs.intake.checks.common import check_amount, check_part
 from jobs.intake.declaration import Change, FactKind
 from jobs.intake.fields import MEMBER_ID, SCHEME, Field, money, part
-from jobs.intake.recorded import dates_of, standing
+from jobs.intake.recorded import standing, with_births
 from ledger.columns import decimals
 from ledger.dates import first_dates, month_number
 from ledger.journal import facts
@@ -75,7 +75,7 @@ def _check_cells(batch: Batch, rows: pl.DataFrame) -> None:
     check_amount(batch, rows, "pension", 10**8)
     check_amount(batch, rows, "debt", 10**8)
     check_part(batch, rows, "share", zero=True)
-    rows = rows.with_columns(dates_of(journal, facts.MEMBERS, rows["key"], "birth_date"))
+    rows = with_births(journal, rows)
     age = (journal.first_year - journal.calendar.year_of(pl.col("birth_date"))).cast(pl.Int64)
     batch.fault(
         rows,

@@ -16,7 +16,7 @@ from jobs.intake.checks.types import TYPE, as_the_law_spells, not_among, types_r
 from jobs.intake.declaration import Change, FactKind
 from jobs.intake.fields import MEMBER_ID, SCHEME, Field, label, money, part
 from jobs.intake.keys import MEMBER
-from jobs.intake.recorded import dates_of, standing
+from jobs.intake.recorded import standing, with_births
 from ledger.columns import decimals
 from ledger.dates import age_text, month_number
 from ledger.fold.inputs import COMMUTE_ALL, COMMUTE_WORDS
@@ -76,7 +76,7 @@ def _moved(batch: Batch, change: Change) -> pl.DataFrame:
 
 def _check(batch: Batch, change: Change) -> None:
     fresh = change.fresh
-    lives = fresh.with_columns(dates_of(batch.journal, facts.MEMBERS, fresh["key"], "birth_date"))
+    lives = with_births(batch.journal, fresh)
     for name, scheme, own in schemes_by_year(batch.journal, fresh):
         remedy = types_remedy("retirement_types", scheme.retirement_types)
         unknown = not_among(["", *scheme.retirement_types])
@@ -131,7 +131,7 @@ def warn_of_new_ages(batch: Batch, after: Journal) -> None:
     if not any(isinstance(event, of_ages) for event in events_of(after.head)):
         return
     rows = standing(after, facts.RETIREMENTS, None, range(after.open_year, 10_000))
-    rows = rows.with_columns(dates_of(after, facts.MEMBERS, rows["key"], "birth_date"))
+    rows = with_births(after, rows)
     if (early := too_early(after, rows)).height:
         first = early.head(5).with_columns(member=ids_of(after, early["key"].head(5)))
         listed = ", ".join(

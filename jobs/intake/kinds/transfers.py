@@ -6,14 +6,15 @@ from jobs.intake.balances import Balance, balance_units
 from jobs.intake.batch import Batch
 from jobs.intake.checks.common import (
     check_amount,
+    check_born,
     check_not_after_death,
-    check_not_before_birth,
     first_of_a_month,
     with_year_of_date,
 )
 from jobs.intake.declaration import Change, FactKind
 from jobs.intake.fields import MEMBER_ID, SCHEME, Field, label, money
 from jobs.intake.keys import MEMBER
+from jobs.intake.recorded import with_births
 from ledger.columns import decimals
 from ledger.journal import facts
 from ledger.journal.journal import Journal
@@ -71,7 +72,7 @@ def _listed(journal: Journal, rows: pl.DataFrame) -> dict[str, pl.Expr]:
 def _check(batch: Batch, change: Change) -> None:
     """Whether the accounts hold what moves out is for `checks/transfers.py`, which replays them."""
     check_not_after_death(batch, change.fresh, "transfer")
-    check_not_before_birth(batch, change.fresh, "transfer")
+    check_born(batch, with_births(batch.journal, change.fresh), "date", "transfer before birth")
 
 
 TRANSFERS = FactKind("transfers", facts.TRANSFERS, FIELDS, _stored, _check, _listed)
