@@ -21,14 +21,10 @@ def place_schema(journal: Journal) -> dict[str, pl.DataType]:
     return {"scheme": pl.Enum([*journal.schemes, ""]), "year": pl.Int32()}
 
 
-def signed_rows(journal: Journal, fact: Fact, segments: Sequence[Segment]) -> pl.DataFrame:
-    """The rows of `segments`, with their `scheme`, `year` and `entry`."""
-    return _placed(journal, fact, segments, None)
-
-
-def _placed(
-    journal: Journal, fact: Fact, segments: Sequence[Segment], wanted: Wanted | None
+def signed_rows(
+    journal: Journal, fact: Fact, segments: Sequence[Segment], wanted: Wanted | None = None
 ) -> pl.DataFrame:
+    """The rows of `segments`, with their `scheme`, `year` and `entry`."""
     columns = [name for name in fact.schema if name != "member_id"]
     places = place_schema(journal) | {"entry": pl.Int32()}
     # A scheme that was removed before the first close has only rows that cancel out.
@@ -64,13 +60,13 @@ def standing(
 
     def of_range(key_range: int) -> pl.DataFrame:
         segments = sorted(_segments(journal, fact, key_range, among, years, periods))
-        rows = _placed(journal, fact, segments, wanted)
+        rows = signed_rows(journal, fact, segments, wanted)
         if (rows["sign"] < 0).any():
             rows = rows.unique(identity, keep="last", maintain_order=True)
             rows = rows.filter(pl.col("sign") > 0)
         return rows
 
-    return pl.concat([_placed(journal, fact, [], None), *each(of_range, key_ranges)]).drop("sign")
+    return pl.concat([signed_rows(journal, fact, []), *each(of_range, key_ranges)]).drop("sign")
 
 
 def _segments(
@@ -110,7 +106,9 @@ def ever_about(journal: Journal, fact: Fact, keys: Collection[int]) -> pl.DataFr
         for segment in _segments(journal, fact, key_range, among, None, None)
     ]
     named = pl.any_horizontal(pl.col(fact.key_columns).is_in(wanted.implode()))
-    rows = _placed(journal, fact, segments, lambda rows: rows.select(named).to_series().to_numpy())
+    rows = signed_rows(
+        journal, fact, segments, lambda rows: rows.select(named).to_series().to_numpy()
+    )
     return rows.sort("entry", "sign", maintain_order=True)
 
 

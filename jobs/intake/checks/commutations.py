@@ -8,12 +8,12 @@ import numpy as np
 import polars as pl
 
 from jobs.intake.batch import Batch
-from jobs.intake.checks.replays import replayed_years, touched_slots
+from jobs.intake.checks.replays import replayed_years, touched_slots, years_of_members
 from ledger.dates import first_of
 from ledger.fold.inputs import COMMUTE_ALL
 from ledger.fold.life_events import InYear
 from ledger.journal import events, facts, rows
-from ledger.journal.facts import RANGE, RETIREMENTS
+from ledger.journal.facts import RETIREMENTS
 from ledger.journal.journal import Journal, events_of
 from ledger.journal.members import few_named
 from ledger.money import WHOLE, Ints, decimal, units
@@ -72,7 +72,7 @@ def _breaches(journal: Journal, key_range: int, slots: Ints) -> Iterator[tuple[o
         for name, year in in_year.schemes.items():
             for commuted in year.commutations:
                 for row in np.flatnonzero(commuted.beyond_the_limit).tolist():
-                    key = key_range * RANGE + int(slots[commuted.slots[row]])
+                    key = int(in_year.members.keys[commuted.slots[row]])
                     yield key, name, first_of(commuted.month[row]), commuted.breach(row)
 
 
@@ -83,12 +83,8 @@ def note_small_pensions(batch: Batch, after: Journal) -> None:
         return
     fresh = fresh.filter(pl.col("commuted_cents") != COMMUTE_ALL, share_millionths=WHOLE)
     recorded = set(fresh.select(IDENTITY).iter_rows())
-    small = []
-    for (key_range,), part in fresh.group_by(pl.col("key") // RANGE):
-        slots = np.unique(part["key"].to_numpy()).astype(np.int64) - key_range * RANGE
-        since = min(part.select(pl.min("year")).item(), after.open_year)
-        for in_year in replayed_years(after, RETIREMENTS, key_range, slots, since):
-            small += [row for row in _small(in_year) if row[:3] in recorded]
+    years = years_of_members(after, RETIREMENTS, fresh)
+    small = [row for in_year in years for row in _small(in_year) if row[:3] in recorded]
     if small:
         pensions = pl.DataFrame(sorted(small), [*IDENTITY, "pension"], orient="row")
         named = few_named(after, pensions, "{member} ({pension:,f} a year)")

@@ -7,6 +7,7 @@ import numpy as np
 import polars as pl
 
 from jobs.intake.batch import Batch
+from jobs.intake.doubts.touched import keys_changed
 from jobs.intake.recorded import standing
 from ledger.fold.payments import on_balance, summed
 from ledger.journal import facts
@@ -16,7 +17,6 @@ from ledger.journal.members import id_of
 from ledger.journal.runs import Run, runs_of
 from ledger.money import decimal
 from ledger.replay.claims import carried_forward, claims_for_run, recorded_run
-from ledger.replay.corrections import reaches_back
 from ledger.replay.debts import RETURNED
 from ledger.replay.dues import paying_basis
 from ledger.replay.holds import holds_after
@@ -70,12 +70,8 @@ def _excess(journal: Journal, repayments: pl.DataFrame) -> dict[int, int]:
 
 def _payees_touched(after: Journal) -> pl.Series:
     """The members whose past dues the last entry can have changed, their survivors included."""
-    keys = [pl.Series("key", [], pl.UInt32)]
-    for segment in after.head.segments:
-        fact = facts.BY_NAME.get(segment.name)
-        if fact and fact.folded and (fact not in PAY or reaches_back(after, segment)):
-            keys += after.decode([segment], fact.key_columns).get_columns()
-    touched = pl.concat(keys)
+    others = keys_changed(after, (fact for fact in facts.FOLDED if fact not in PAY))
+    touched = pl.concat([others, keys_changed(after, PAY, corrections=True)])
     return pl.concat([touched, standing(after, facts.SURVIVORS, touched)["survivor"]])
 
 

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 
 import numpy as np
+import polars as pl
 
 from ledger.errors import Overflow, Refusal
 from ledger.fold.life_events import InYear
 from ledger.journal import facts, rows
-from ledger.journal.facts import Fact
+from ledger.journal.facts import RANGE, Fact
 from ledger.journal.journal import Journal
 from ledger.money import Ints
 from ledger.replay import replay
@@ -49,3 +50,11 @@ def replayed_years(
         raise
     except Refusal:  # no table prices a retirement yet; the close will warn instead
         return
+
+
+def years_of_members(journal: Journal, fact: Fact, members: pl.DataFrame) -> Iterator[InYear]:
+    """The same for each `key` of `members`, from their first `year` or else the open one."""
+    for (key_range,), part in members.group_by(pl.col("key") // RANGE):
+        slots = np.unique(part["key"].to_numpy()).astype(np.int64) - key_range * RANGE
+        since = min(part.select(pl.min("year")).item(), journal.open_year)
+        yield from replayed_years(journal, fact, key_range, slots, since)

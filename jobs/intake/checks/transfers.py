@@ -9,14 +9,14 @@ from jobs.intake.batch import Batch
 from jobs.intake.checks.replays import replayed_years, touched_slots
 from ledger.dates import first_of
 from ledger.journal import facts, rows
-from ledger.journal.facts import RANGE, TRANSFERS
+from ledger.journal.facts import TRANSFERS
 from ledger.journal.journal import Journal
 from ledger.journal.members import ids_of
 from ledger.money import Ints, decimal
 from ledger.schemes.working import plain
+from ledger.text import NAMED
 from ledger.warnings import Code
 
-SHOWN = 5
 Stops = dict[tuple[int, str, date], str]  # by key, scheme and day: what the account holds
 
 
@@ -54,7 +54,7 @@ def check_transfers(batch: Batch, after: Journal) -> None:
             "not make up for that, it will stop at 0",
         )
         short = short.join(asked, on=["key", "scheme", "date"], how="anti")
-    listed = short.head(SHOWN).with_columns(key=ids_of(after, short["key"].head(SHOWN)))
+    listed = short.head(NAMED).with_columns(key=ids_of(after, short["key"].head(NAMED)))
     texts = (
         f"The transfer of {day} out of {member}'s account in {scheme} now stops at 0, since it "
         f"holds only {held}. Correct the transfer, and any that goes with it."
@@ -83,6 +83,6 @@ def _stops(journal: Journal, key_range: int, slots: Ints, since: int) -> Stops:
                     if moved.pension[row] == moved.asked.pension[row]:
                         balance = in_year.law[name].figure(-int(moved.balance[row]))
                         held = f"a balance of {plain(balance)}"
-                    key = key_range * RANGE + int(slots[moved.slots[row]])
+                    key = int(in_year.members.keys[moved.slots[row]])
                     stops[key, name, first_of(moved.asked.month[row])] = held
     return stops

@@ -17,10 +17,11 @@ def rows_changed(after: Journal, fact: Fact) -> pl.DataFrame:
 
 
 def keys_changed(after: Journal, among: Iterable[Fact], *, corrections: bool = False) -> pl.Series:
-    """Whose facts of those kinds the last entry changes; or only corrects and withdraws."""
-    names = {fact.correction for fact in among}
-    if not corrections:
-        names |= {fact.name for fact in among}
-    own = [segment for segment in after.head.segments if segment.name in names]
-    keys = [after.decode([segment], ["key"])["key"] for segment in own]
-    return pl.concat([pl.Series("key", [], pl.UInt32), *keys])
+    """Whom the last entry's rows of those kinds name; or only its corrections and withdrawals."""
+    keys = [pl.Series("key", [], pl.UInt32)]
+    for fact in among:
+        names = [fact.correction] if corrections else [fact.name, fact.correction]
+        for segment in after.head.segments:
+            if segment.name in names:
+                keys += after.decode([segment], fact.key_columns).get_columns()
+    return pl.concat(keys)

@@ -9,13 +9,13 @@ import polars as pl
 
 from jobs.close.left_behind import left_behind, left_behind_warnings
 from jobs.intake.batch import Batch
-from jobs.intake.checks.replays import replayed_years
+from jobs.intake.checks.replays import years_of_members
 from jobs.intake.doubts.touched import keys_changed, rows_changed
 from jobs.intake.kinds.retirements import too_early
 from jobs.intake.recorded import standing, with_births
 from ledger.dates import first_of
 from ledger.journal import facts
-from ledger.journal.facts import CREDITS, RANGE, SALARIES, TRANSFERS
+from ledger.journal.facts import CREDITS, SALARIES, TRANSFERS
 from ledger.journal.journal import Journal
 from ledger.money import decimal
 from ledger.text import NAMED, first_few
@@ -68,17 +68,14 @@ def _gap(journal: Journal, split: pl.DataFrame) -> str:
 
 def _emptyings(journal: Journal, rows: pl.DataFrame) -> Iterator[tuple[object, ...]]:
     """For each `all` of their members: what it moves, and the pension that the year leaves."""
-    for (key_range,), part in rows.group_by(pl.col("key") // RANGE):
-        slots = np.unique(part["key"].to_numpy()).astype(np.int64) - key_range * RANGE
-        since = min(part.select(pl.min("year")).item(), journal.open_year)
-        for in_year in replayed_years(journal, TRANSFERS, key_range, slots, since):
-            for name, year in in_year.schemes.items():
-                pensions = in_year.after.schemes[name].pension
-                for moved in year.transfers:
-                    for row in np.flatnonzero(moved.asked.empties).tolist():
-                        slot, day = moved.slots[row], first_of(moved.asked.month[row])
-                        key = key_range * RANGE + int(slots[slot])
-                        yield key, name, day, int(moved.balance[row]), int(pensions[slot])
+    for in_year in years_of_members(journal, TRANSFERS, rows):
+        for name, year in in_year.schemes.items():
+            pensions = in_year.after.schemes[name].pension
+            for moved in year.transfers:
+                for row in np.flatnonzero(moved.asked.empties).tolist():
+                    slot, day = moved.slots[row], first_of(moved.asked.month[row])
+                    key = int(in_year.members.keys[slot])
+                    yield key, name, day, int(moved.balance[row]), int(pensions[slot])
 
 
 def _with_amounts_emptied(journal: Journal, rows: pl.DataFrame) -> pl.DataFrame:
