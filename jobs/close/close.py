@@ -1,6 +1,6 @@
 """The yearly close: look at the year, decide its rates, post them, seal the accounts."""
 
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cache, partial
 from typing import Any, NamedTuple
@@ -50,6 +50,14 @@ class Closed(Outcome):
         return super().summary() | {"schemes": schemes}
 
 
+class CannotClose(Refusal):
+    def __init__(self, calendar: Calendar, years: Sequence[int], missing: list[str]) -> None:
+        span = " to ".join(map(calendar.label, sorted({years[0], years[-1]})))
+        lines = "".join(f"\n  - {lack}" for lack in dict.fromkeys(missing))
+        self.why = f"Cannot close {span}. Missing:{lines}"
+        super().__init__(f"{self.why}\nNothing was written.")
+
+
 def missing_for_close(journal: Journal, year: int, *, force: bool = False) -> list[str]:
     """All that the close of `year` is missing, each with its remedy."""
     unpaid = [
@@ -90,8 +98,12 @@ def close_years(
             f"Close it first, or run `pension-ledger close --through {last}`."
         )
     years = range(journal.open_year, last + 1)
-    missing = [lack for at in years[:200] for lack in missing_for_close(journal, at, force=force)]
-    _refuse(journal.calendar, missing, years)
+    if len(years) > 1:  # each year checks its own inputs, but only once the one before is recorded
+        missing = [
+            lack for at in years[:200] for lack in missing_for_close(journal, at, force=force)
+        ]
+        if missing:
+            raise CannotClose(journal.calendar, years, missing)
 
     def plan(year: int, current: Journal) -> Proposal:
         if current.open_year != year:  # another process has just closed it
@@ -130,13 +142,6 @@ def close_years(
         proposal, outcome = pass_gate(store, request, partial(plan, year))
         if outcome.entry:
             yield Closed(year, proposal.after.closes[year].seal, proposal.after, **vars(outcome))
-
-
-def _refuse(calendar: Calendar, missing: list[str], years: range) -> None:
-    if missing:
-        span = " to ".join(map(calendar.label, sorted({years[0], years[-1]})))
-        lines = "".join(f"\n  - {lack}" for lack in dict.fromkeys(missing))
-        raise Refusal(f"Cannot close {span}. Missing:{lines}\nNothing was written.")
 
 
 def _no_salaries(scheme: str, year_label: str) -> str:
@@ -186,14 +191,15 @@ def closed_in_memory(
     read again for the second, to bound the memory.
     """
     year, label = journal.open_year, journal.calendar.label(journal.open_year)
-    _refuse(journal.calendar, missing_for_close(journal, year, force=force), range(year, year + 1))
+    if missing := missing_for_close(journal, year, force=force):
+        raise CannotClose(journal.calendar, [year], missing)
     journal = with_open_year_summed(journal)
     schemes = journal.schemes_in(year)
     before_close: Callable[[int], _Range] = partial(_before_close, journal)
     if len(journal.key_ranges) * len(layout(schemes)) <= COLUMNS_KEPT:
         before_close = cache(before_close)
     tallies, bequests = _survey(journal, before_close)
-    decided, missing = {}, []
+    decided = {}
     for name, sums in tallies.items():
         if schemes[name].accruing and not force and not sums.totals["contributors"]:
             missing.append(_no_salaries(name, label))
@@ -205,7 +211,8 @@ def closed_in_memory(
             missing.append(f"in {name}, {lack}")
         else:
             missing += _impossible(name, label, decided[name].terms.values)
-    _refuse(journal.calendar, missing, range(year, year + 1))
+    if missing:
+        raise CannotClose(journal.calendar, [year], missing)
     terms = {name: decision.terms for name, decision in decided.items()}
     digests, sealed = [], {}
 

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 import polars as pl
 
-from jobs.close.close import closed_in_memory
+from jobs.close.close import CannotClose, closed_in_memory
 from jobs.close.warnings import close_warnings
 from jobs.intake.batch import Batch, Files
 from jobs.intake.entry import Plan, checked_batch
@@ -67,7 +67,7 @@ def try_close(
         except Damaged:
             raise
         except Refusal as lack:
-            why = str(lack).removesuffix("\nNothing was written.")
+            why = lack.why if isinstance(lack, CannotClose) else lack
             notes.append(
                 f"The record alone gives no close, so the first file is the baseline. {why}"
             )
