@@ -41,7 +41,7 @@ def _pairs(
     """Each `year` and `period` of `rows`, with every `other` name in `others` that is related."""
     theirs = [
         (year, name, meant)
-        for year, name in others.select(YEAR, PERIOD).unique().iter_rows()
+        for year, name in sorted(others.select(YEAR, PERIOD).unique().rows())
         if (meant := period_meant(name, year, calendar))
     ]
     pairs = [
@@ -57,7 +57,7 @@ def _pairs(
 
 def _beside(rows: pl.DataFrame, pairs: pl.DataFrame, others: pl.DataFrame) -> pl.DataFrame:
     """`rows`, once for each row of `others` with their member, their employer and a paired name."""
-    rows = rows.join(pairs, on=["year", "period"], maintain_order="left")
+    rows = rows.join(pairs, on=["year", "period"], maintain_order="left_right")
     others = others.rename({"period": "other"})
     return rows.join(others, on=[*PAYER, "other"], suffix="_other", maintain_order="left")
 

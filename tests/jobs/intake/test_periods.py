@@ -105,7 +105,9 @@ def test_a_pay_day_beside_its_month_repeats_it_corrects_it_or_is_refused(office)
     assert on_record(office) == [("A", "2020-01", 1600)]
     office.load("salaries", both, "--replace")
     assert on_record(office) == [("A", "2020-01-15", 1500), ("A", "2020-01-31", 1500)]
-    assert "overlap" in lives.refusal(office, "salaries", HEAD + pay(["2020-01"], 1500))
+    said = lives.refusal(office, "salaries", HEAD + pay(["2020-01"], 1500))
+    assert "overlap" in said
+    assert "M01 beside 2020-01-15" in said  # the first of the two, every time
 
 
 def test_weeks_that_an_earlier_release_took_for_labels_are_not_paid_twice(office, monkeypatch):
