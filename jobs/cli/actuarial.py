@@ -21,7 +21,7 @@ from jobs.cli.options import (
     when_options,
     year_argument,
 )
-from jobs.cli.root import Session, main, note, pass_session, say, warn
+from jobs.cli.root import main, note, say, warn
 
 if TYPE_CHECKING:
     import polars as pl
@@ -50,21 +50,21 @@ gdp_option = click.option("--gdp", type=NUMBER, help="The year's GDP, if the led
 @main.command("income-statement")
 @year_argument
 @table_options
-def income_statement(session: Session, year: int, when: When, out: Output) -> None:
+def income_statement(year: int, when: When, out: Output) -> None:
     """Why the fund, its asset and the liability moved."""
     from jobs.reports.income import income_statement
 
-    _write(out, income_statement(when.journal_closing(session, year), year))
+    _write(out, income_statement(when.journal_closing(year), year))
 
 
 @main.command()
 @year_argument
 @table_options
-def entitlements(session: Session, year: int, when: When, out: Output) -> None:
+def entitlements(year: int, when: When, out: Output) -> None:
     """The liability's year, after ESA 2010's table 29."""
     from jobs.reports.income import entitlements
 
-    out.write(entitlements(when.journal_closing(session, year), year))
+    out.write(entitlements(when.journal_closing(year), year))
 
 
 @main.command()
@@ -82,7 +82,7 @@ def entitlements(session: Session, year: int, when: When, out: Output) -> None:
 @click.option("--scenario", type=FILE, help="A TOML file of assumptions, or one of `scenarios`.")
 @scheme_option
 @table_options
-def liabilities(session: Session, year: int, when: When, out: Output, **asked: Any) -> None:
+def liabilities(year: int, when: When, out: Output, **asked: Any) -> None:
     """Accrued, closed-group and open-group commitments.
 
     Each comes with wages growing, and with wages frozen in real terms.
@@ -90,7 +90,7 @@ def liabilities(session: Session, year: int, when: When, out: Output, **asked: A
     from jobs.reports import liability_table
     from jobs.reports.closed_year import ClosedYear
 
-    closed = ClosedYear(when.journal_closing(session, year), year)
+    closed = ClosedYear(when.journal_closing(year), year)
     table, valuations = liability_table.valued(closed, **asked)
     _state_assumptions(valuations)
     _write(out, table, estimates=True)
@@ -105,12 +105,12 @@ def liabilities(session: Session, year: int, when: When, out: Output, **asked: A
 @click.option("--compare", metavar="FIGURE", help="One figure, a column for each scenario.")
 @scheme_option
 @table_options
-def project(session: Session, to: int | None, when: When, out: Output, **asked: Any) -> None:
+def project(to: int | None, when: When, out: Output, **asked: Any) -> None:
     """The scheme's future, from the last close."""
     from jobs.reports.closed_year import last_closed_year
     from jobs.reports.projection_tables import DETAIL, projected
 
-    closed = last_closed_year(when.journal(session), when.as_of)
+    closed = last_closed_year(when.journal, when.as_of)
     table, projections = projected(closed, to or closed.year + USUAL_YEARS, **asked)
     if out.for_people and not asked["compare"]:
         table = table.drop(DETAIL, strict=False)
@@ -141,7 +141,7 @@ def project(session: Session, to: int | None, when: When, out: Output, **asked: 
 @reading_options
 @table_options
 def sustainability(
-    session: Session, file: str | None, reading: ReadOptions, when: When, out: Output, **asked: Any
+    file: str | None, reading: ReadOptions, when: When, out: Output, **asked: Any
 ) -> None:
     """Implicit debt and the tax gap.
 
@@ -153,14 +153,14 @@ def sustainability(
     scenarios, scheme = asked.pop("scenarios"), asked.pop("scheme")
     question = deficits.Question(**asked)
     if file is not None:
-        if scenarios or scheme or when != When(None, None, None):
+        if scenarios or scheme or when.is_given:
             raise click.UsageError(
                 "FILE gives the deficits itself. Leave it out to project the ledger."
             )
         table, warnings = deficits.of_file(Path(file), question, reading)
         warn(warnings)
     else:
-        closed = last_closed_year(when.journal(session), when.as_of)
+        closed = last_closed_year(when.journal, when.as_of)
         question = replace(question, to=question.to or closed.year + USUAL_YEARS)
         table, projections = deficits.of_ledger(closed, question, scenarios, scheme)
         _state_assumptions(projections)
@@ -178,12 +178,11 @@ def sustainability(
 @rates_option
 @gdp_option
 @when_options
-@pass_session
-def report(session: Session, year: int, output: Path, when: When, **asked: Any) -> None:
+def report(year: int, output: Path, when: When, **asked: Any) -> None:
     """The annual report, as a page and a workbook."""
     from jobs.reports.annual.write import write_report
 
-    journal = when.journal_closing(session, year)
+    journal = when.journal_closing(year)
     written = write_report(journal, year, output, discount_rates=asked.pop("rates"), **asked)
     for path in written:
         say(f"Wrote {path}", err=True)
@@ -206,9 +205,7 @@ def _write(out: Output, table: pl.DataFrame, *, estimates: bool = False) -> None
         note(*table["note"].unique(maintain_order=True))
         table = table.drop("note")
     if out.for_people and estimates:
-        table = table.select(
-            _shortened(column) for column in table if column.null_count() < len(column)
-        )
+        table = table.select(_shortened(column) for column in table if column.count())
     out.write(table)
 
 

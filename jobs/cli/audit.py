@@ -1,45 +1,34 @@
 """The auditor's commands."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
-from jobs.cli.options import (
-    FILE,
-    When,
-    cluster_option,
-    when_options,
-)
+from jobs.cli.options import FILE, PATH, When, cluster_option, when_options
 from jobs.cli.root import Session, main, pass_session, say, warn
-from jobs.cli.writing import Summary, unmoved_summary, writes
-
-if TYPE_CHECKING:
-    from jobs.runtime.gate import Request
+from jobs.cli.writing import Summary, Writer, writes
 
 LARGE = 40_000_000  # bytes of ledger from which `verify` is likely to use processes
 
 
-def _entry_asked(session: Session, when: When) -> int | None:
+def _entry_asked(when: When) -> int | None:
     """The journal has no effective dates of its own, so a day stands for its last close."""
     from jobs.runtime.moments import closed_by
 
-    if when == When(None, None, None):
+    if not when.is_given:
         return None
-    journal = when.journal(session)
+    journal = when.journal
     following = journal.closes.get(journal.first_year + len(closed_by(journal, when.as_of)))
     return following.entry - 1 if following else journal.head.number
 
 
-def _verify_statement(session: Session, path: Path, when: When) -> None:
+def _verify_statement(path: Path, when: When) -> None:
     from jobs.statements.run.check import check_statement
 
-    confirmed = check_statement(when.journal(session), path)
-    warn(list(confirmed.warnings))
+    confirmed = check_statement(when.journal, path)
+    warn(confirmed.warnings)
     issued = f", and issued by entry {confirmed.issued_by}" if confirmed.issued_by else ""
-    year = session.calendar.label(confirmed.year)
+    year = when.latest.calendar.label(confirmed.year)
     say(
         f"Verified. Every figure of the {year} {confirmed.document} "
         f"of member {confirmed.member_id} is as drawn from entry {confirmed.drawn_from}{issued}.\n"
@@ -57,7 +46,7 @@ def _verify_statement(session: Session, path: Path, when: When) -> None:
 @click.option(
     "--statement",
     metavar="FILE.json",
-    type=click.Path(dir_okay=False, path_type=Path),
+    type=FILE,
     help="Check one member's statement against the journal instead.",
 )
 @click.option(
@@ -84,7 +73,7 @@ def verify(
             raise click.UsageError(
                 "--statement does not go with --head, --since, --signers, --cluster or --as-of."
             )
-        _verify_statement(session, statement, when)
+        _verify_statement(statement, when)
         return
     from jobs.runtime.workers import warm_up
 
@@ -95,7 +84,7 @@ def verify(
 
     # By number alone, the sound start of a journal can be audited even if its end is damaged.
     by_number = when.at_entry if not when.as_of and (when.at_entry or 0) > 0 else None
-    through = by_number or _entry_asked(session, when)
+    through = by_number or _entry_asked(when)
     verified = verify(
         session.store,
         head=head,
@@ -115,12 +104,13 @@ def verify(
     if verified.not_proved:
         say(f"Not proved: {verified.not_proved}")
     if signers:
-        for year, names in verified.signers.items():
+        signed_by = {
+            session.calendar.label(year): names for year, names in verified.signers.items()
+        }
+        for year, names in signed_by.items():
             if names:
-                say(f"The close of {session.calendar.label(year)} is signed by {', '.join(names)}.")
-        unsigned = [
-            session.calendar.label(year) for year, names in verified.signers.items() if not names
-        ]
+                say(f"The close of {year} is signed by {', '.join(names)}.")
+        unsigned = [year for year, names in signed_by.items() if not names]
         say(f"Unsigned closes: {', '.join(unsigned) or 'none'}.")
     if verified.head_entry:
         say(f"The head given is that of entry {verified.head_entry}: nothing up to it has changed.")
@@ -152,26 +142,24 @@ def check_proof(statement: Path, close: Path, signers: Path | None) -> None:
 
 
 @main.command()
-@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.argument("folder", metavar="DIR", type=PATH)
 @when_options
-@pass_session
-def export(session: Session, folder: Path, when: When) -> None:
+def export(folder: Path, when: When) -> None:
     """Write the whole journal to a folder."""
     from jobs.audit.export import export
 
-    journal = when.journal(session)
-    journal = journal.at(_entry_asked(session, when) or journal.head.number)
+    journal = when.journal.at(_entry_asked(when) or when.journal.head.number)
     export(journal, folder)
     say(f"Exported entries 1 to {journal.head.number} to {folder}.\nHead  {journal.head.hash}")
 
 
 @main.command()
-@click.argument("folder", metavar="DIR", type=click.Path(path_type=Path))
+@click.argument("folder", metavar="DIR", type=PATH)
 @writes
-def restore(session: Session, request: Request, folder: Path) -> Summary:
+def restore(writer: Writer, folder: Path) -> Summary:
     """Rebuild a ledger from an export, in a new --db."""
     from jobs.audit.export import restore
 
-    head = restore(folder, session.store.database)
-    say(f"Restored entries 1 to {head.number} to {session.store.database}.\nHead  {head.hash}")
-    return unmoved_summary(session, entries=head.number)
+    head = restore(folder, writer.store.database)
+    say(f"Restored entries 1 to {head.number} to {writer.store.database}.\nHead  {head.hash}")
+    return writer.summary(entries=head.number)

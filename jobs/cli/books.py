@@ -1,13 +1,11 @@
 """The accountant's command."""
 
-from __future__ import annotations
-
 from pathlib import Path
 
 import click
 
 from jobs.cli.options import FILE, Output, When, table_options
-from jobs.cli.root import Session, main, note
+from jobs.cli.root import main, note
 
 
 @main.command()
@@ -21,14 +19,7 @@ from jobs.cli.root import Session, main, note
 @click.option("--accounts", type=FILE, help="The fund's own chart of accounts, in TOML.")
 @click.option("--balances", is_flag=True, help="Each account's totals, in place of the lines.")
 @table_options
-def books(
-    session: Session,
-    after_entry: int,
-    accounts: Path | None,
-    balances: bool,
-    when: When,
-    out: Output,
-) -> None:
+def books(after_entry: int, accounts: Path | None, balances: bool, when: When, out: Output) -> None:
     """Double-entry transactions, for the accountant.
 
     Lines are only ever added. `--output books.beancount` writes Beancount.
@@ -40,7 +31,7 @@ def books(
     for_beancount = out.output is not None and out.output.suffix.lower() in SUFFIXES
     if for_beancount and (balances or out.format):
         raise click.UsageError("A Beancount file takes neither --balances nor --format.")
-    journal = when.journal(session)
+    journal = when.journal
     chart, head = read_chart(journal, accounts), journal.head.number
     if for_beancount:
         out.write_text(beancount_text(journal, chart, after_entry, when.as_of))

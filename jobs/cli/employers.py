@@ -1,17 +1,10 @@
 """The commands about employers."""
 
-from __future__ import annotations
-
-from typing import TYPE_CHECKING
-
 import click
 
 from jobs.cli.options import YEAR, Output, When, table_options
-from jobs.cli.root import Session, main, say, warn
-from jobs.cli.writing import Summary, entry_options
-
-if TYPE_CHECKING:
-    from jobs.runtime.gate import Request
+from jobs.cli.root import main, say, warn
+from jobs.cli.writing import Summary, Writer, entry_options
 
 TOTALS = ("due", "received", "written_off", "outstanding", "overdue")
 
@@ -20,13 +13,11 @@ TOTALS = ("due", "received", "written_off", "outstanding", "overdue")
 @click.option("--year", type=YEAR, help="Only this year's bills and settlement.")
 @click.option("--employer", metavar="NAME", help="List this one's bills and receipts.")
 @table_options
-def employers(
-    session: Session, year: int | None, employer: str | None, when: When, out: Output
-) -> None:
+def employers(year: int | None, employer: str | None, when: When, out: Output) -> None:
     """What each employer owes and has paid."""
     from jobs.views.employers import NONE_NAMED, ageing_day, employers, name_in_use
 
-    journal = when.journal(session)
+    journal = when.journal
     rows = employers(journal, when.as_of, year, employer)
     title = "Employers" if employer is None else name_in_use(journal, employer) or NONE_NAMED
     if year:
@@ -34,7 +25,7 @@ def employers(
     day = ageing_day(journal, when.as_of)
     if out.on_screen and employer is None:
         rows = rows.with_columns(rows["employer"].fill_null(NONE_NAMED))
-    out.write(rows, f"{title}, on {day}, as known at entry {journal.head.number}")
+    out.write(rows, f"{title}, on {day}, {when.as_known}")
     if out.on_screen and employer is None and rows.height:
         sums = (f"{name.replace('_', ' ')} {rows[name].sum():,f}" for name in TOTALS)
         say(f"\nIn all: {', '.join(sums)}")
@@ -43,12 +34,12 @@ def employers(
 @main.command("merge-employers", short_help="Join two spellings of one employer.")
 @click.argument("spare")
 @click.argument("kept")
-@entry_options(reason=True)
-def merge_employers(session: Session, request: Request, spare: str, kept: str) -> Summary:
+@entry_options(needs_reason=True)
+def merge_employers(writer: Writer, spare: str, kept: str) -> Summary:
     """Give two spellings of one employer one account, under the name KEPT."""
     from jobs.mending.employers import merge_employers
 
-    done = merge_employers(session.store, spare, kept, request)
+    done = merge_employers(writer.store, spare, kept, writer.request)
     warn(done.warnings)
     if done.skipped:
         say(f"{spare!r} is part of {kept!r} already. Nothing to record.")

@@ -9,19 +9,19 @@ import click
 
 from jobs.cli.file_options import convention_options
 from jobs.cli.imports import KindChoice, KindCommand
-from jobs.cli.root import Session, main, say, warn
-from jobs.cli.writing import Summary, entry_options
+from jobs.cli.options import PATH
+from jobs.cli.root import main, say, warn
+from jobs.cli.writing import Summary, Writer, entry_options
 
 if TYPE_CHECKING:
     from jobs.intake.folder import FileResult
     from jobs.reading import ReadOptions
-    from jobs.runtime.gate import Request
 
 
 @main.command(
     "import-folder", cls=KindCommand, short_help="Import a folder's new files, an entry each."
 )
-@click.argument("folder", type=click.Path(path_type=Path))
+@click.argument("folder", type=PATH)
 @click.option(
     "--enrol",
     "--enroll",
@@ -29,10 +29,8 @@ if TYPE_CHECKING:
     help="Enrol the newcomers of a payroll that gives their birth dates.",
 )
 @convention_options
-@entry_options(reason=False)
-def import_folder(
-    session: Session, request: Request, folder: Path, enrol: bool, reading: ReadOptions
-) -> Summary:
+@entry_options(needs_reason=False)
+def import_folder(writer: Writer, folder: Path, enrol: bool, reading: ReadOptions) -> Summary:
     """Import the new files under FOLDER/KIND/, each as an entry of its own.
 
     A file that is on record is skipped. One that is refused stops no other, and the exit is then
@@ -41,7 +39,7 @@ def import_folder(
     from jobs.intake.folder import import_folder
 
     _require_summary_elsewhere(folder)
-    done = import_folder(session.store, request, folder, reading, enrol=enrol)
+    done = import_folder(writer.store, writer.request, folder, reading, enrol=enrol)
     for file in done.files:
         if file.error:
             say(f"Refused: {file.file}\n  " + file.error.replace("\n", "\n  "), err=True)
@@ -50,10 +48,10 @@ def import_folder(
     stopping = {warning for file in done.files if file.error for warning in file.warnings}
     warn(warning for warning in done.warnings if warning not in stopping)
     say(
-        f"Files: {done.imported:,} {'to import' if request.dry_run else 'imported'}, "
+        f"Files: {done.imported:,} {'to import' if writer.request.dry_run else 'imported'}, "
         f"{done.skipped:,} skipped as already recorded, {done.refused:,} refused."
     )
-    if request.dry_run:
+    if writer.request.dry_run:
         say("This was a dry run: nothing was recorded.")
     if not done.refused:
         return done.summary()

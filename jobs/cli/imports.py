@@ -17,17 +17,16 @@ from jobs.cli.options import (
     When,
     note_former_id,
     output_options,
-    recorded_as,
     table_options,
+    tabulated,
 )
-from jobs.cli.root import Session, SparingCommand, main, note, say, warn
-from jobs.cli.writing import Summary, entry_options
+from jobs.cli.root import SparingCommand, main, note, say, warn
+from jobs.cli.writing import Summary, Writer, entry_options
 from ledger.errors import Refusal
 
 if TYPE_CHECKING:
     from jobs.intake.entry import EntryResult
     from jobs.reading import ReadOptions
-    from jobs.runtime.gate import Request
 
 SHOWN = 20  # lines of a list on a terminal
 
@@ -84,10 +83,9 @@ kind_argument = click.argument("kind", type=KindChoice(), metavar="KIND")
 @click.option("--rejects", type=click.Path(dir_okay=False), help="Write every bad row here.")
 @reading_options
 @output_options
-@entry_options(reason=False)
+@entry_options(needs_reason=False)
 def import_(
-    session: Session,
-    request: Request,
+    writer: Writer,
     kind: str,
     files: tuple[str, ...],
     reading: ReadOptions,
@@ -106,65 +104,65 @@ def import_(
     if flags["withdraw"] and (flags["correct"] or flags["replace"]):
         other = "--correct" if flags["correct"] else "--replace"
         raise click.UsageError(f"Give {other} or --withdraw, not both.")
-    if (flags["correct"] or flags["withdraw"]) and not request.reason.strip():
+    if (flags["correct"] or flags["withdraw"]) and not writer.request.reason.strip():
         raise click.UsageError("A correction needs its reason for the journal: --reason TEXT.")
     expected = flags.pop("expect_total")
     if len(dict(expected)) < len(set(expected)):
         raise click.UsageError("--expect-total gives two figures for one total. Name each: NAME=X.")
     asked = Import(kind, files, reading, expect_total=dict(expected), **flags)
-    done = run_import(session.store, request, asked)
+    done = run_import(writer.store, writer.request, asked)
     unit = "Rows" if kind in FACT_KINDS else "Tables" if kind in TABLE_KINDS else "Values"
     skipped = (
         f"{done.skipped:,} skipped as {'not on record' if asked.withdraw else 'already recorded'}"
     )
-    lines = list(done.notes) if request.dry_run else []
+    lines = list(done.notes) if writer.request.dry_run else []
     lines.append(f"{unit} of {kind}: {_counts(done)}, {skipped}.")
     if done.totals:
         lines.append(f"Totals in the files: {totals_text(done.totals)}.")
-    return _report(session, done, lines, out, request.dry_run, asked.correct or asked.withdraw)
+    return _report(writer, done, lines, out, corrects=asked.correct or asked.withdraw)
 
 
 @main.command()
 @click.argument("entry", type=int)
 @output_options
-@entry_options(reason=True)
-def revert(session: Session, request: Request, entry: int, out: Output) -> Summary:
+@entry_options(needs_reason=True)
+def revert(writer: Writer, entry: int, out: Output) -> Summary:
     """Put back what an import changed, as a new entry. `log` lists the entries."""
     from jobs.mending.revert import revert
 
-    done = revert(session.store, entry, request)
+    done = revert(writer.store, entry, writer.request)
     line = f"Putting back entry {entry}: {_counts(done)}."
     if done.skipped:
         by = done.journal_after.reverted[entry]
         line = f"Entry {entry} was already reverted, by entry {by}."
-    return _report(session, done, [line], out, request.dry_run, True)
+    return _report(writer, done, [line], out, corrects=True)
 
 
 @main.command()
 @click.argument("old")
 @click.argument("new")
-@entry_options(reason=True)
-def rename(session: Session, request: Request, old: str, new: str) -> Summary:
+@entry_options(needs_reason=True)
+def rename(writer: Writer, old: str, new: str) -> Summary:
     """Change a member's id. The old one still finds the member."""
     from jobs.mending.merge import rename
 
-    done = rename(session.store, old, new, request)
+    done = rename(writer.store, old, new, writer.request)
     line = _changed_before(done, old) or f"{old} becomes {new}."
-    return _report(session, done, [line], Output(None, None), request.dry_run, False)
+    return _report(writer, done, [line], Output(None, None), corrects=False)
 
 
 @main.command()
 @click.argument("spare", metavar="FROM")
 @click.argument("kept", metavar="INTO")
 @output_options
-@entry_options(reason=True)
-def merge(session: Session, request: Request, spare: str, kept: str, out: Output) -> Summary:
+@entry_options(needs_reason=True)
+def merge(writer: Writer, spare: str, kept: str, out: Output) -> Summary:
     """Join two records of one person. FROM's facts go to INTO, which its id then finds."""
     from jobs.mending.merge import merge
 
-    done = merge(session.store, spare, kept, request)
+    done = merge(writer.store, spare, kept, writer.request)
     line = _changed_before(done, spare) or f"{spare} joins {kept}. Facts moved: {done.corrected:,}."
-    return _report(session, done, [line], out, request.dry_run, True)
+    return _report(writer, done, [line], out, corrects=True)
 
 
 def _changed_before(done: EntryResult, old_id: str) -> str | None:
@@ -175,15 +173,13 @@ def _changed_before(done: EntryResult, old_id: str) -> str | None:
 
 @main.command("withdraw-strays", short_help="Take off the rows of ids that are no member's.")
 @output_options
-@entry_options(reason=True)
-def withdraw_strays(session: Session, request: Request, out: Output) -> Summary:
+@entry_options(needs_reason=True)
+def withdraw_strays(writer: Writer, out: Output) -> Summary:
     """Take off the rows of ids that were merged away or struck off, which `verify` warns of."""
     from jobs.mending.strays import withdraw_strays
 
-    done = withdraw_strays(session.store, request)
-    return _report(
-        session, done, [f"Stray rows withdrawn: {done.withdrawn:,}."], out, request.dry_run, True
-    )
+    done = withdraw_strays(writer.store, writer.request)
+    return _report(writer, done, [f"Stray rows withdrawn: {done.withdrawn:,}."], out, corrects=True)
 
 
 @main.command(cls=KindCommand, short_help="The rows on record, as `import` takes them.")
@@ -191,15 +187,12 @@ def withdraw_strays(session: Session, request: Request, out: Output) -> Summary:
 @click.option("--year", type=YEAR, metavar="YEAR", help="Only this year's.")
 @click.option("--member", metavar="ID", help="Only this member's.")
 @table_options
-def facts(
-    session: Session, kind: str, year: int | None, member: str | None, when: When, out: Output
-) -> None:
+def facts(kind: str, year: int | None, member: str | None, when: When, out: Output) -> None:
     """The rows on record, in the columns that `import` takes, with the entry of each."""
     from jobs.intake.on_record import facts_on_record
 
-    if when.as_of:
-        raise click.UsageError("Facts are listed by --year, and as known at a moment: not --as-of.")
-    journal = when.journal(session)
+    when.refuse_as_of("Facts are listed by --year, and as known at a moment: not --as-of.")
+    journal = when.journal
     note_former_id(journal, member)
     out.write(facts_on_record(journal, kind, year, member))
     if kind == "salaries" and year and year < journal.first_year:
@@ -212,7 +205,7 @@ def _counts(done: EntryResult) -> str:
 
 
 def _awards(done: EntryResult) -> list[str]:
-    from jobs.output.terminal import table_text
+    from jobs.output.cells import idle
 
     try:
         awards = done.first_awards(SHOWN + 1)
@@ -220,8 +213,7 @@ def _awards(done: EntryResult) -> list[str]:
         return [f"The pensions cannot be worked out yet. {refusal}"]
     if awards.is_empty():
         return []
-    idle = [name for name in ("lump_sum", "provisional") if not awards[name].cast(float).sum()]
-    table = "".join(table_text(awards.head(SHOWN).drop(idle), None, None)).rstrip()
+    table = tabulated(awards.head(SHOWN).drop(idle(awards, "lump_sum", "provisional")))
     more = f"The first {SHOWN} are shown. " if awards.height > SHOWN else ""
     after = done.journal_after.head.number - 1
     hint = f"{more}`letters --after-entry {after} --output DIR` writes to the members."
@@ -229,35 +221,27 @@ def _awards(done: EntryResult) -> list[str]:
 
 
 def _report(
-    session: Session,
-    done: EntryResult,
-    lines: list[str],
-    out: Output,
-    dry_run: bool,
-    corrects: bool,
+    writer: Writer, done: EntryResult, lines: list[str], out: Output, *, corrects: bool
 ) -> Summary:
-    from jobs.output.terminal import table_text
-
     warn(done.warnings)
-    aside = not out.for_people and not out.output  # standard output is then the list alone
     changes = done.first_changes(SHOWN + 1)
     if changes.height:
-        shown = changes.head(SHOWN).select(
+        kept = [
             column.name
             for column in changes
-            if column.null_count() < len(column) or column.name in ("before", "after")
-        )
-        lines = [*lines, "", "".join(table_text(shown, None, None)).rstrip()]
+            if column.count() or column.name in ("before", "after")
+        ]
+        lines = [*lines, "", tabulated(changes.head(SHOWN).select(kept))]
         if changes.height > SHOWN:
             lines.append("The first are shown. `facts KIND --at-entry N` lists either side.")
         lines.append("")
-    for line in [*lines, *_awards(done), recorded_as(done.entry, dry_run)]:
-        say(line, err=aside)
+    for line in [*lines, *_awards(done), writer.recorded_as(done.entry)]:
+        out.say(line)
     if not out.for_people:
         out.write(done.effects)
     elif done.effects.height:
         shown = done.effects.drop("entry", "close_year").head(SHOWN)
-        year = session.calendar.label(done.effects["close_year"][0])
+        year = writer.label(done.effects["close_year"][0])
         out.write(shown, f"Accounts changed, as at the close of {year}")
         arrears, overpaid = done.effects["arrears"].sum(), done.effects["overpayment"].sum()
         say(f"Accounts: {done.effects.height:,}. Arrears: {arrears:,}. Overpaid: {overpaid:,}.")

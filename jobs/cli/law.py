@@ -1,43 +1,35 @@
 """The commands about the scheme file."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 import click
 
 from jobs.cli.options import (
     FILE,
+    PATH,
     YEAR,
     Output,
     When,
     keys_option,
     output_options,
-    recorded_as,
     when_options,
 )
-from jobs.cli.root import Session, main, note, pass_session, say, warn
-from jobs.cli.writing import Summary, entry_options, unmoved_summary, writes
+from jobs.cli.root import main, note, say, warn
+from jobs.cli.writing import Summary, Writer, entry_options, writes
 
-if TYPE_CHECKING:
-    from jobs.runtime.gate import Request
-
-scheme_file_argument = click.argument(
-    "scheme_file", metavar="SCHEME.toml", type=click.Path(path_type=Path)
-)
+scheme_file_argument = click.argument("scheme_file", metavar="SCHEME.toml", type=PATH)
 
 
 @main.command()
 @scheme_file_argument
 @writes
-def init(session: Session, request: Request, scheme_file: Path) -> Summary:
+def init(writer: Writer, scheme_file: Path) -> Summary:
     """Create a ledger from a scheme file. `schemes` prints examples."""
     from jobs.intake.law.scheme_file import create_ledger
 
-    note(*create_ledger(session.store.database, scheme_file, request.operator))
-    say(f"Created {session.store.database}. Next: `pension-ledger import members FILE`.")
-    return unmoved_summary(session, entry=1)
+    note(*create_ledger(writer.store.database, scheme_file, writer.request.operator))
+    say(f"Created {writer.store.database}. Next: `pension-ledger import members FILE`.")
+    return writer.summary(entry=1)
 
 
 @main.command()
@@ -52,14 +44,9 @@ def init(session: Session, request: Request, scheme_file: Path) -> Summary:
 )
 @keys_option
 @output_options
-@entry_options(reason=True)
+@entry_options(needs_reason=True)
 def amend(
-    session: Session,
-    request: Request,
-    scheme_file: Path,
-    year: int,
-    keys: tuple[Path, ...],
-    out: Output,
+    writer: Writer, scheme_file: Path, year: int, keys: tuple[Path, ...], out: Output
 ) -> Summary:
     """Change the law from an open year on.
 
@@ -68,13 +55,13 @@ def amend(
     from jobs.intake.law.amend import amend
     from ledger.calendar import day_text
 
-    done = amend(session.store, scheme_file, year, request, keys)
+    done = amend(writer.store, scheme_file, year, writer.request, keys)
     warn(done.warnings)
     if done.differences.height or not out.for_people:
         out.write(done.differences, f"From {day_text(done.calendar.first_day(done.year))}")
     else:
         say(f"The file is the law of {done.calendar.label(done.year)} already.")
-    say(recorded_as(done.entry, request.dry_run), err=not out.for_people and not out.output)
+    out.say(writer.recorded_as(done.entry))
     return done.summary()
 
 
@@ -82,12 +69,11 @@ def amend(
 @click.option("--year", type=YEAR, metavar="YEAR", help="[default: the open year]")
 @click.option("--output", "-o", type=FILE, help="Write to this file.")
 @when_options
-@pass_session
-def settings(session: Session, year: int | None, output: Path | None, when: When) -> None:
+def settings(year: int | None, output: Path | None, when: When) -> None:
     """Print the scheme file in force, defaults included, in a form that `amend` takes."""
     from jobs.intake.law.scheme_file import scheme_file_text
 
-    journal = when.journal(session)
+    journal = when.journal
     if when.as_of and not year:
         year = journal.calendar.year_of(when.as_of)
     text = scheme_file_text(journal, year)

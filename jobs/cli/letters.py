@@ -1,23 +1,18 @@
 """The commands that write to one member at a time: `letters` and `record`."""
 
-from __future__ import annotations
-
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
-from jobs.cli.options import FILE, FOLDER, When, note_former_id, when_options
-from jobs.cli.root import Session, main, pass_session, say, warn
+from jobs.cli.options import FILE, When, folder_option, note_former_id, when_options
+from jobs.cli.root import main, say, warn
 from jobs.cli.statements import format_option, member_option, say_issued, style_option
-from jobs.cli.writing import Summary, dry_run_option, writes
-
-if TYPE_CHECKING:
-    from jobs.runtime.gate import Request
+from jobs.cli.writing import Summary, Writer, dry_run_option, writes
 
 
 @main.command(short_help="Write and record letters of awards and overpayments.")
-@click.option("--output", "-o", required=True, metavar="DIR", type=FOLDER, help="Where files go.")
+@folder_option
 @format_option
 @click.option(
     "--after-entry", type=int, metavar="N", help="Only what is new or has changed since this entry."
@@ -27,16 +22,7 @@ if TYPE_CHECKING:
 @when_options
 @dry_run_option
 @writes
-def letters(
-    session: Session,
-    request: Request,
-    output: Path,
-    format: str,
-    after_entry: int | None,
-    members: tuple[str, ...],
-    style: Path | None,
-    when: When,
-) -> Summary:
+def letters(writer: Writer, when: When, **asked: Any) -> Summary:
     """Write a letter for each award, survivor's pension and overpayment, and record the issue.
 
     A letter that was issued is written again as it was, until a correction brings a new one. With
@@ -44,18 +30,9 @@ def letters(
     """
     from jobs.statements.letters.run import issue_letters
 
-    if when.as_of:
-        raise click.UsageError("Letters are as known at a moment: give --known-at or --at-entry.")
+    when.refuse_as_of("Letters are as known at a moment: give --known-at or --at-entry.")
     issued = issue_letters(
-        session.store,
-        request,
-        output,
-        format=format,
-        members=members,
-        after_entry=after_entry,
-        style=style,
-        known_at=when.known_at,
-        at_entry=when.at_entry,
+        writer.store, writer.request, known_at=when.known_at, at_entry=when.at_entry, **asked
     )
     warn(issued.warnings)
     counts = {
@@ -67,7 +44,7 @@ def letters(
         "Replacing an earlier one": issued.replacing,
         "For an estate": issued.estates,
     }
-    say_issued(counts, issued.entry, issued.manifest, request)
+    say_issued(writer, counts, issued.entry, issued.manifest)
     return issued.summary()
 
 
@@ -76,12 +53,11 @@ def letters(
 @click.option("--output", "-o", required=True, type=FILE, help="A .pdf, .html or .json file.")
 @style_option
 @when_options
-@pass_session
-def record(session: Session, member: str, output: Path, style: Path | None, when: When) -> None:
+def record(member: str, output: Path, style: Path | None, when: When) -> None:
     """All that is held on one member, for a request under the GDPR. Nothing is recorded."""
     from jobs.reports.member_record import write_record
 
-    journal = when.journal(session)
+    journal = when.journal
     note_former_id(journal, member)
     warn(write_record(journal, member, when.as_of, output, style))
-    say(f"Wrote {output}, as known at entry {journal.head.number}.")
+    say(f"Wrote {output}, {when.as_known}.")

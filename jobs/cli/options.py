@@ -4,14 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from datetime import date
-from functools import wraps
+from datetime import date, datetime
+from functools import cached_property, wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import click
 
-from jobs.cli.root import Session, note, pass_session
+from jobs.cli.root import Session, note, say
 from ledger.errors import Refusal
 from ledger.text import parse_number
 
@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from ledger.journal.journal import Journal
 
 Command = Callable[..., Any]
+PATH = click.Path(path_type=Path)
+FILE = click.Path(dir_okay=False, path_type=Path)
+FOLDER = click.Path(file_okay=False, path_type=Path)
 
 
 class Year(click.IntRange):
@@ -89,8 +92,10 @@ def bundle(
 
 @dataclass
 class When:
+    """The ledger on the two time axes: the day asked about, and how much was known."""
+
     as_of: date | None
-    known_at: Any
+    known_at: datetime | None
     at_entry: int | None
 
     def __post_init__(self) -> None:
@@ -99,27 +104,43 @@ class When:
                 "--known-at and --at-entry both say how much was known: give only one of them."
             )
 
-    def journal(self, session: Session) -> Journal:
-        from jobs.runtime.moments import as_known
+    @property
+    def is_given(self) -> bool:
+        return any(axis is not None for axis in (self.as_of, self.known_at, self.at_entry))
+
+    def refuse_as_of(self, why: str) -> None:
+        if self.as_of:
+            raise click.UsageError(why)
+
+    @cached_property
+    def latest(self) -> Journal:
         from ledger.journal.journal import open_journal
 
-        return as_known(open_journal(session.store), self.known_at, self.at_entry)
+        return open_journal(click.get_current_context().obj.store)
 
-    def day(self, journal: Journal) -> date:
+    @cached_property
+    def journal(self) -> Journal:
+        from jobs.runtime.moments import as_known
+
+        return as_known(self.latest, self.known_at, self.at_entry)
+
+    @property
+    def as_known(self) -> str:
+        """For the end of a title."""
+        return f"as known at entry {self.journal.head.number}"
+
+    def day(self) -> date:
         """The day asked about. Says on standard error if it lies past a close not yet made."""
         from jobs.runtime.moments import day_asked, unclosed_note
 
-        day = day_asked(journal, self.as_of)
-        note(unclosed_note(journal, day))
+        day = day_asked(self.journal, self.as_of)
+        note(unclosed_note(self.journal, day))
         return day
 
-    def journal_closing(self, session: Session, year: int) -> Journal:
+    def journal_closing(self, year: int) -> Journal:
         """The journal, for a command about the close of `year`."""
-        from ledger.journal.journal import open_journal
-
-        journal = self.journal(session)
-        label = journal.calendar.label
-        if year not in journal.closes and (latest := open_journal(session.store).closes.get(year)):
+        journal, label = self.journal, self.journal.calendar.label
+        if year not in journal.closes and (latest := self.latest.closes.get(year)):
             raise Refusal(
                 f"{label(year)} is not closed as of entry {journal.head.number}: "
                 f"entry {latest.entry} closed it. Ask about that entry or a later moment."
@@ -159,6 +180,10 @@ class Output:
         else:
             click.echo(data, nl=False)
 
+    def say(self, text: str) -> None:
+        """On standard error, if a program reads the table from standard output."""
+        say(text, err=not (self.for_people or self.output))
+
     @property
     def for_people(self) -> bool:
         return self.format == "table" or not (self.format or self.output)
@@ -184,17 +209,16 @@ output_options = bundle(
         ["--format"], type=click.Choice(["table", "csv", "json"]), help="[default: table]"
     ),
     click.Option(
-        ["--output", "-o"],
-        type=click.Path(dir_okay=False, path_type=Path),
-        help="Write to a .csv, .json, .parquet or .xlsx file.",
+        ["--output", "-o"], type=FILE, help="Write to a .csv, .json, .parquet or .xlsx file."
     ),
 )
 
 
-def recorded_as(entry: int | None, dry_run: bool) -> str:
-    if dry_run:
-        return "Dry run: nothing was written."
-    return f"Recorded as entry {entry}." if entry else "Nothing to record."
+def tabulated(frame: pl.DataFrame, title: str | None = None) -> str:
+    """A table to go among other lines."""
+    from jobs.output.terminal import table_text
+
+    return "".join(table_text(frame, title, None)).rstrip()
 
 
 def note_former_id(journal: Journal, member_id: str | None) -> None:
@@ -204,13 +228,14 @@ def note_former_id(journal: Journal, member_id: str | None) -> None:
 
 
 def table_options(command: Command) -> Command:
-    """For a command that reads the ledger and prints a table: it gets `session`, `when`, `out`."""
-    return when_options(output_options(pass_session(command)))
+    """For a command that reads the ledger and prints a table: it gets `when` and `out`."""
+    return when_options(output_options(command))
 
 
-FILE = click.Path(dir_okay=False, path_type=Path)
-FOLDER = click.Path(file_okay=False, path_type=Path)
 year_argument = click.argument("year", type=YEAR)
+folder_option = click.option(
+    "--output", "-o", required=True, metavar="DIR", type=FOLDER, help="Where files go."
+)
 scheme_option = click.option("--scheme", metavar="NAME", help="Only this scheme.")
 cluster_option = click.option(
     "--cluster", metavar="ADDRESS", help="Run on this Dask scheduler's workers."

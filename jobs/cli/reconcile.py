@@ -8,9 +8,9 @@ from typing import TYPE_CHECKING
 import click
 
 from jobs.cli.file_options import reading_options
-from jobs.cli.options import NUMBER, Output, When, table_options
+from jobs.cli.options import NUMBER, Output, When, table_options, tabulated
 from jobs.cli.payments import MONTH
-from jobs.cli.root import Session, main, note, say, warn
+from jobs.cli.root import main, note, say, warn
 
 if TYPE_CHECKING:
     from jobs.reading import ReadOptions
@@ -27,13 +27,7 @@ SHOWN = 50
 @reading_options
 @table_options
 def reconcile(
-    session: Session,
-    file: str,
-    month: str | None,
-    tolerance: Decimal,
-    reading: ReadOptions,
-    when: When,
-    out: Output,
+    file: str, month: str | None, tolerance: Decimal, reading: ReadOptions, when: When, out: Output
 ) -> None:
     """Compare another system's accounts or dues with ours.
 
@@ -41,12 +35,11 @@ def reconcile(
     has `amount`. The exit is 1 if there is a difference.
     """
     from jobs.audit.reconcile import reconcile
-    from jobs.output.terminal import table_text
 
-    if month and when.as_of:
-        raise click.UsageError("Give --as-of for the accounts, or --month for the dues: not both.")
-    journal = when.journal(session)
-    asked = month or when.day(journal)
+    if month:
+        when.refuse_as_of("Give --as-of for the accounts, or --month for the dues: not both.")
+    journal = when.journal
+    asked = month or when.day()
     result = reconcile(journal, file, asked, tolerance, reading)
     note(*result.notes)
     warn(result.warnings)
@@ -59,8 +52,7 @@ def reconcile(
             say(f"The first {SHOWN} are shown. --output FILE lists them all.")
         say("")
     subject = f"Dues for {asked}" if month else f"Accounts on {asked}"
-    title = f"{subject}, as known at entry {journal.head.number}"
-    say("".join(table_text(result.totals, title, None)), err=not on_screen)
-    say(f"Differences: {count:,}.", err=not on_screen)
+    totals = tabulated(result.totals, f"{subject}, {when.as_known}")
+    say(f"{totals}\n\nDifferences: {count:,}.", err=not on_screen)
     if count:
         click.get_current_context().exit(1)

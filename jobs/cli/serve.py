@@ -53,7 +53,7 @@ def serve(session: Session, port: int, host: str, names: tuple[str, ...]) -> Non
 )
 @scheme_option
 @table_options
-def sample(session: Session, when: When, out: Output, amount: Any, **plan: Any) -> None:
+def sample(when: When, out: Output, amount: Any, **plan: Any) -> None:
     """Draw SIZE accounts for testing, at random or by monetary unit.
 
     With --output FILE.xlsx, it writes a workbook whose cells recompute each of their postings.
@@ -62,10 +62,10 @@ def sample(session: Session, when: When, out: Output, amount: Any, **plan: Any) 
 
     if amount and plan["method"] != "monetary":
         raise click.UsageError("--amount goes with --method monetary.")
-    journal = when.journal(session)
-    drawn = draw(journal, when.day(journal), Plan(amount=amount or "liability", **plan))
+    journal = when.journal
+    drawn = draw(journal, when.day(), Plan(amount=amount or "liability", **plan))
     if out.output and out.output.suffix.lower() == ".xlsx":
         out.write_bytes(sample_workbook(journal, drawn))
     else:
         out.write(drawn.accounts)
-    say(drawn.summary, err=not (out.output or out.for_people))
+    out.say(drawn.summary)

@@ -1,11 +1,8 @@
 """The commands that issue statements, start a style for them, and quote a pension."""
 
-from __future__ import annotations
-
 from datetime import date
-from decimal import Decimal
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import Any
 
 import click
 
@@ -16,18 +13,15 @@ from jobs.cli.options import (
     Output,
     When,
     cluster_option,
+    folder_option,
     note_former_id,
-    recorded_as,
     scheme_option,
     table_options,
     when_options,
     year_argument,
 )
-from jobs.cli.root import Session, main, say, warn
-from jobs.cli.writing import Summary, dry_run_option, writes
-
-if TYPE_CHECKING:
-    from jobs.runtime.gate import Request
+from jobs.cli.root import main, say, warn
+from jobs.cli.writing import Summary, Writer, dry_run_option, writes
 
 format_option = click.option(
     "--format", type=click.Choice(["pdf", "html", "json"]), default="pdf", show_default=True
@@ -40,19 +34,17 @@ style_option = click.option(
 )
 
 
-def say_issued(counts: dict[str, int], entry: int | None, manifest: Path, request: Request) -> None:
+def say_issued(writer: Writer, counts: dict[str, int], entry: int | None, manifest: Path) -> None:
     """The first count is shown even if it is 0."""
     shown = [f"{what}: {n:,}." for at, (what, n) in enumerate(counts.items()) if n or not at]
-    recorded = f"Recorded as entry {entry}." if entry else "Nothing new to record."
-    if request.dry_run:
-        say(f"{' '.join(shown)} {recorded_as(None, dry_run=True)}")
-    else:
-        say(f"{' '.join(shown)} {recorded}\nManifest  {manifest}")
+    say(" ".join([*shown, writer.recorded_as(entry, "Nothing new to record.")]))
+    if not writer.request.dry_run:
+        say(f"Manifest  {manifest}")
 
 
 @main.command()
 @year_argument
-@click.option("--output", "-o", required=True, metavar="DIR", type=FOLDER, help="Where files go.")
+@folder_option
 @format_option
 @member_option
 @click.option("--estates", is_flag=True, help="Only the final statements of the year's dead.")
@@ -61,18 +53,7 @@ def say_issued(counts: dict[str, int], entry: int | None, manifest: Path, reques
 @when_options
 @dry_run_option
 @writes
-def statements(
-    session: Session,
-    request: Request,
-    year: int,
-    output: Path,
-    format: str,
-    members: tuple[str, ...],
-    estates: bool,
-    style: Path | None,
-    cluster: str | None,
-    when: When,
-) -> Summary:
+def statements(writer: Writer, year: int, when: When, **asked: Any) -> Summary:
     """Write and record a closed year's statements.
 
     Run it again to resume, or for another format: nothing is recorded twice. With --at-entry or
@@ -83,22 +64,12 @@ def statements(
     from jobs.statements import issue_statements
 
     if when.as_of:
-        when.journal_closing(session, year)
+        when.journal_closing(year)
     issued = issue_statements(
-        session.store,
-        request,
-        year,
-        output,
-        format=format,
-        members=members,
-        style=style,
-        known_at=when.known_at,
-        at_entry=when.at_entry,
-        cluster=cluster,
-        estates=estates,
+        writer.store, writer.request, year, known_at=when.known_at, at_entry=when.at_entry, **asked
     )
     warn(issued.warnings)
-    label = session.calendar.label(year)
+    label = writer.label(year)
     counts = {
         f"Statements for {label}": issued.statements,
         "Already in the folder": issued.statements - issued.written,
@@ -106,7 +77,7 @@ def statements(
         "For an estate": issued.estates,
         "Left out, as dead or without an account": issued.left_out,
     }
-    say_issued(counts, issued.entry, issued.manifest, request)
+    say_issued(writer, counts, issued.entry, issued.manifest)
     if issued.died:
         say(f"Died in {label}: {issued.died:,}. --estates writes the statements for their estates.")
     return issued.summary()
@@ -137,39 +108,25 @@ def statement_style(folder: Path) -> None:
 )
 @scheme_option
 @table_options
-def quote(
-    session: Session,
-    member: str,
-    day: date,
-    share: Decimal,
-    type_name: str | None,
-    commute: str | None,
-    transfer: bool,
-    scheme: str | None,
-    when: When,
-    out: Output,
-) -> None:
+def quote(member: str, day: date, when: When, out: Output, **asked: Any) -> None:
     """The pension for a chosen day, with its working. Nothing is recorded."""
+    from jobs.output.cells import idle
     from jobs.views.quote import quote
 
-    if when.as_of:
-        raise click.UsageError(
-            "A quote's day is --date. For one as it stood earlier, give --known-at or --at-entry."
-        )
-    journal = when.journal(session)
-    rows = quote(
-        journal, member, day, share, scheme, type_name=type_name, commute=commute, transfer=transfer
+    when.refuse_as_of(
+        "A quote's day is --date. For one as it stood earlier, give --known-at or --at-entry."
     )
+    journal = when.journal
+    rows = quote(journal, member, day, **asked)
     note_former_id(journal, member)
-    title = f"Member {member} from {rows['start'][0]}, as known at entry {journal.head.number}"
+    title = f"Member {member} from {rows['start'][0]}, {when.as_known}"
     if not out.on_screen:
         out.write(rows, title)
         return
     extras = ("in_payment", "last_year_settled", "from_next_january", "top_up")
     lump_sum = ("commuted", "lump_sum")
-    idle = [name for name in (*extras, *lump_sum) if not rows[name].cast(float).abs().sum()]
-    shown = rows.drop("start", "working", "assumed", *idle)
-    if session.calendar.splits_years:
+    shown = rows.drop("start", "working", "assumed", *idle(rows, *extras, *lump_sum))
+    if journal.calendar.splits_years:
         shown = shown.rename({"from_next_january": "from_next_year"}, strict=False)
     out.write(shown, title)
     for name, working, assumed in rows.select("scheme", "working", "assumed").iter_rows():

@@ -5,8 +5,8 @@ from __future__ import annotations
 import json
 from typing import TYPE_CHECKING
 
-from jobs.cli.options import Output, When, table_options
-from jobs.cli.root import Session, main, say
+from jobs.cli.options import Output, When, table_options, tabulated
+from jobs.cli.root import main, say
 
 if TYPE_CHECKING:
     from jobs.close.status import Status
@@ -18,12 +18,12 @@ SHOWN = 60  # lines of payrolls on a terminal
 
 @main.command()
 @table_options
-def status(session: Session, when: When, out: Output) -> None:
+def status(when: When, out: Output) -> None:
     """The last close, and what the next one lacks."""
     from jobs.close.status import status_of
     from ledger.columns import frame_of
 
-    journal = when.journal(session)
+    journal = when.journal
     standing = status_of(journal, when.as_of)
     if out.format == "json" or (not out.format and out.output and out.output.suffix == ".json"):
         fields = vars(standing) | {"payrolls": [payroll._asdict() for payroll in standing.payrolls]}
@@ -73,7 +73,6 @@ def _unpaid(standing: Status) -> str:
 
 
 def _payrolls(standing: Status, next_year: str) -> str:
-    from jobs.output.terminal import table_text
     from ledger.columns import frame_of
 
     if not any(payroll.rows for payroll in standing.payrolls):
@@ -96,4 +95,4 @@ def _payrolls(standing: Status, next_year: str) -> str:
     table = frame_of(
         rows, ["scheme", "employer", "period", "rows", "total", "year_before", "change"]
     )
-    return "".join(table_text(table, f"Salaries of {next_year}", None)).rstrip() + more
+    return tabulated(table, f"Salaries of {next_year}") + more

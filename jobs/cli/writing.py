@@ -1,20 +1,27 @@
 """What every command that writes has: --summary, --strict and --allow."""
 
+from __future__ import annotations
+
 import json
 import os
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from contextlib import nullcontext, redirect_stdout
+from dataclasses import dataclass
 from functools import wraps
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import click
 
 from jobs.cli.options import FILE, Command
 from jobs.cli.root import Session, pass_session
 from ledger.errors import Refusal
-from ledger.warnings import Disallowed
+from ledger.warnings import CodedWarning, Disallowed
+
+if TYPE_CHECKING:
+    from jobs.runtime.gate import Request
+    from ledger.store.store import Store
 
 Summary = dict[str, Any]
 STANDARD_OUTPUT = Path("-")
@@ -30,17 +37,47 @@ OPTIONS = (
 dry_run_option = click.option("--dry-run", is_flag=True, help="Show the result, write nothing.")
 
 
-def reason_option(*, required: bool) -> Callable[[Command], Command]:
-    return click.option("--reason", required=required, metavar="TEXT", help="Recorded for good.")
+@dataclass
+class Writer:
+    """The ledger that a command writes to, and what the gate is asked."""
+
+    session: Session
+    request: Request
+
+    @property
+    def store(self) -> Store:
+        return self.session.store
+
+    def label(self, year: int) -> str:
+        return self.session.calendar.label(year)
+
+    def recorded_as(self, entry: int | None, otherwise: str = "Nothing to record.") -> str:
+        if self.request.dry_run:
+            return "Dry run: nothing was written."
+        return f"Recorded as entry {entry}." if entry else otherwise
+
+    def summary(self, warnings: Sequence[CodedWarning] = (), /, **figures: Any) -> Summary:
+        """Where no job gives one: the command was refused, or it appends no entry of its own."""
+        from jobs.runtime.gate import summary_of
+        from ledger.journal.journal import open_journal
+
+        try:
+            head = open_journal(self.store).head.hash
+        except Refusal:
+            head = None
+        return summary_of(max(self.request.appended, default=None), head, warnings) | figures
 
 
-def entry_options(*, reason: bool) -> Callable[[Command], Command]:
-    """`writes`, with --dry-run, and a --reason that may be required."""
-    return lambda command: dry_run_option(reason_option(required=reason)(writes(command)))
+def entry_options(*, needs_reason: bool) -> Callable[[Command], Command]:
+    """`writes`, with --dry-run and --reason."""
+    reason_option = click.option(
+        "--reason", required=needs_reason, metavar="TEXT", help="Recorded for good."
+    )
+    return lambda command: dry_run_option(reason_option(writes(command)))
 
 
 def writes(command: Command) -> Command:
-    """The command gets `session` and the gate's `request`, and returns its summary."""
+    """The command gets a `Writer`, and returns its summary."""
 
     @pass_session
     @wraps(command)
@@ -53,10 +90,12 @@ def writes(command: Command) -> Command:
         dry_run: bool = False,
         **values: Any,
     ) -> None:
-        from jobs.runtime.gate import Request, summary_of
+        from jobs.runtime.gate import Request
 
         try:
-            request = Request(session.operator, reason or "", dry_run, strict, allow)
+            writer = Writer(
+                session, Request(session.operator, reason or "", dry_run, strict, allow)
+            )
         except Refusal as refusal:
             raise click.BadParameter(str(refusal), param_hint="--allow") from None
         if summary and summary != STANDARD_OUTPUT:
@@ -64,15 +103,12 @@ def writes(command: Command) -> Command:
         try:
             # Standard output then holds the summary alone.
             with redirect_stdout(sys.stderr) if summary == STANDARD_OUTPUT else nullcontext():
-                result = command(session, request, **values)
+                result = command(writer, **values)
         except Refusal as refusal:
             # Or a script would find the summary of an earlier run, and take it for this one's.
             if summary:
                 warnings = refusal.warnings if isinstance(refusal, Disallowed) else []
-                refused = summary_of(
-                    max(request.appended, default=None), _head_if_readable(session), warnings
-                )
-                _write(summary, refused | {"dry_run": dry_run, "error": str(refusal)})
+                _write(summary, writer.summary(warnings, dry_run=dry_run, error=str(refusal)))
             raise
         if summary:
             _write(summary, result | {"dry_run": dry_run})
@@ -82,22 +118,6 @@ def writes(command: Command) -> Command:
     for option in reversed(OPTIONS):
         run = option(run)
     return run
-
-
-def unmoved_summary(session: Session, **figures: Any) -> Summary:
-    """The summary of a command that appends no entry of its own."""
-    from jobs.runtime.gate import summary_of
-
-    return summary_of(None, _head_if_readable(session)) | figures
-
-
-def _head_if_readable(session: Session) -> str | None:
-    from ledger.journal.journal import open_journal
-
-    try:
-        return open_journal(session.store).head.hash
-    except Refusal:
-        return None
 
 
 def _require_writable(path: Path) -> None:
