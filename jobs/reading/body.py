@@ -35,9 +35,8 @@ class Body:
     warnings: list[str] = field(default_factory=list)
 
 
-def read_body(header: Header, columns: Sequence[Column]) -> Body:
-    """`columns` are those that the header has."""
-    width = len(header.cells)
+def read_body(header: Header) -> Body:
+    columns, width = header.columns_read, len(header.cells)
     placed = [column for column in columns if header.indexes(column.name)]
     # Every true row has this column, so only rows that are odd there need a closer look.
     leading = next((column for column in placed if column.required), placed[0]).name
@@ -84,7 +83,7 @@ def read_body(header: Header, columns: Sequence[Column]) -> Body:
         )
     _drop_footnotes(body)
     if header.across:
-        body.cells = long_rows(header, body.cells, columns)
+        body.cells = long_rows(header, body.cells)
         body.notes.append(
             f"{counted(len(header.across), 'column')} by year or period, read as rows"
         )

@@ -1,21 +1,19 @@
 """Converts the text of each column, and lists the cells that cannot be converted."""
 
-from collections.abc import Sequence
-
 import polars as pl
 
 from jobs.reading.body import TOTAL, Body
 from jobs.reading.faults import faults_of
-from jobs.reading.forms.grid import STORED, as_typed
+from jobs.reading.forms.grid import as_typed
 from jobs.reading.forms.sheet import UNCOMPUTED
 from jobs.reading.header.header import Header
 from jobs.reading.labels import quoted
-from jobs.reading.options import Column, ReadOptions
+from jobs.reading.options import Column
 from jobs.reading.values.ages import convert_ages
 from jobs.reading.values.convention import decide, survey
 from jobs.reading.values.converted import Converted, Problem, Undecided, each, streamed
 from jobs.reading.values.currencies import foreign, signs_in_format, signs_of
-from jobs.reading.values.dates import Calendar, convert_dates
+from jobs.reading.values.dates import Dating, convert_dates
 from jobs.reading.values.numbers import convert_numbers
 from jobs.reading.values.periods import convert_periods
 from jobs.reading.values.text import convert_ids, convert_text
@@ -30,17 +28,16 @@ NO_VALUE = Problem(
 ERROR = rf"(^|\s)(#(N/[AB]|[A-Z]{{3,}}[!?]|DIV/0!|##+)|{UNCOMPUTED})(\s|$)"
 
 
-def convert_columns(
-    name: str, header: Header, body: Body, columns: Sequence[Column], options: ReadOptions
-) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
+def convert_columns(header: Header, body: Body) -> tuple[pl.DataFrame, list[pl.DataFrame]]:
     """The typed rows and their faults. Each column's text leaves `body`, to free its memory."""
+    name, columns, options = header.grid.file, header.columns_read, header.options
     rows, faults = body.cells["row"], []
 
     def add_faults(text: pl.Series, problem: Problem, is_faulty: pl.Series) -> None:
         if is_faulty.any():
             cells = pl.DataFrame({"row": rows, "value": text}).filter(is_faulty)
             cells = cells.with_columns(as_typed(pl.col("value")))
-            faults.append(faults_of(name, text.name, problem, cells))
+            faults.append(faults_of(cells, problem, file=name, column=text.name))
 
     for column in columns:
         text = body.cells[column.name]
@@ -71,10 +68,10 @@ def convert_columns(
                 in_percent = any("%" in header.own[i] for i in header.indexes(column.name))
                 converted = convert_numbers(text, column, own, mark, options, in_percent)
             else:
-                converted = _convert(text, column, header, options)
+                converted = _convert(text, column, header)
         except Undecided as doubt:
             where = f"{name}, row {rows.filter(text == doubt.cell)[0]}, {column.name}"
-            raise Refusal(f"{where}: {_as_quoted(doubt.cell)} {doubt.reason}") from None
+            raise Refusal(f"{where}: {doubt}") from None
         body.cells = body.cells.with_columns(converted.values.alias(column.name))
         for problem, cells in converted.problems.items():
             add_faults(text, problem, text.is_in(cells.implode()))
@@ -82,15 +79,16 @@ def convert_columns(
             if doubtful:
                 first, *others = text.is_in(doubtful).arg_true()
                 more = f" (and {len(others):,} more)" if others else ""
-                example = f"{_as_quoted(text[first])} in row {rows[first]}{more}"
+                example = f"{quoted([text[first]])} in row {rows[first]}{more}"
                 converted.warnings.append(f"{example} {warning}")
         body.notes += [f"{column.name}: {note}" for note in converted.notes]
         body.warnings += [f"{column.name}: {warning}" for warning in converted.warnings]
     return body.cells, faults
 
 
-def _convert(text: pl.Series, column: Column, header: Header, options: ReadOptions) -> Converted:
-    calendar = Calendar(options.date_format, options.unknown_day, header.grid.serial_zero)
+def _convert(text: pl.Series, column: Column, header: Header) -> Converted:
+    options = header.options
+    dating = Dating(options.date_format, options.unknown_day, header.grid.serial_zero)
     if column.name == "currency" and (own := column.currency):
         signs = signs_of(own)
         return each(text, lambda c: own if signs_in_format(c) & signs else foreign(own), pl.String)
@@ -98,10 +96,10 @@ def _convert(text: pl.Series, column: Column, header: Header, options: ReadOptio
         case "id":
             return convert_ids(text, header.grid.form)
         case "date":
-            return convert_dates(text, calendar, is_limit=column.is_limit)
+            return convert_dates(text, dating, is_limit=column.is_limit)
         case "period":
             label = " ".join(header.labels(column.name))
-            return convert_periods(text, label, calendar, options.periods_a_year)
+            return convert_periods(text, label, dating, options.periods_a_year)
         case "age":
             return convert_ages(text)
     return convert_text(text, header.grid.form)
@@ -112,7 +110,3 @@ def _first_years(cells: pl.Series) -> pl.Series:
     written = cells.drop_nulls().unique()
     years = {cell: str(year) for cell in written if (year := split_year(cell))}
     return cells.replace(years) if years else cells
-
-
-def _as_quoted(cell: str) -> str:
-    return quoted([cell.removeprefix(STORED)])

@@ -6,8 +6,10 @@ from pathlib import Path
 import polars as pl
 
 from jobs.output import printable, write_table
+from jobs.output.table import FORMATS
 from jobs.reading.result import Reading
 from jobs.reading.values.converted import Problem
+from ledger.errors import Refusal
 
 FAULT_SCHEMA = pl.Schema(
     {"file": pl.String, "row": pl.Int64}
@@ -31,26 +33,20 @@ def faults_where(
     remedy: str,
 ) -> pl.DataFrame:
     """One fault for each row of `frame` (which has `file` and `row`) that meets `condition`."""
-    return (
-        frame.lazy()
-        .filter(condition)
-        .select(
-            pl.col("file").cast(pl.String),
-            pl.col("row").cast(pl.Int64),
-            column=pl.lit(column, pl.String),
-            value=value.cast(pl.String),
-            problem=pl.lit(problem, pl.String),
-            remedy=pl.lit(remedy, pl.String),
-        )
-        .collect()
-    )
+    cells = frame.lazy().filter(condition).select("file", "row", value=value)
+    return faults_of(cells, Problem(problem, remedy), column=column)
 
 
-def faults_of(file: str, column: str, problem: Problem, cells: pl.DataFrame) -> pl.DataFrame:
-    """One fault for each of `cells`, which have `row` and `value`."""
-    texts = {"file": file, "column": column, **problem._asdict()}
-    faults = cells.with_columns(pl.lit(text).alias(name) for name, text in texts.items())
-    return faults.select(FAULT_SCHEMA.names()).cast(FAULT_SCHEMA)
+def faults_of(cells: pl.DataFrame | pl.LazyFrame, problem: Problem, **shared: str) -> pl.DataFrame:
+    """One fault for each of `cells`. Any `file`, `column` or `value` that they lack is `shared`."""
+    texts = shared | problem._asdict()
+    faults = cells.lazy().with_columns(pl.lit(text).alias(name) for name, text in texts.items())
+    return faults.select(FAULT_SCHEMA.names()).cast(FAULT_SCHEMA).collect()
+
+
+def refuse_faults(faults: pl.DataFrame) -> None:
+    if faults.height:
+        raise Refusal(describe_faults(faults))
 
 
 def describe_faults(faults: pl.DataFrame) -> str:
@@ -88,7 +84,7 @@ def write_rejects(path: str | Path, faults: pl.DataFrame, readings: Iterable[Rea
             cells = by_name[name].raw_rows(part["rejected_row"]).drop(reasons.columns, strict=False)
             part = part.join(cells, left_on="rejected_row", right_on="row", how="left")
         parts.append(part.sort("rejected_row"))
-    form = None if Path(path).suffix.lower() in (".json", ".parquet", ".xlsx") else "csv"
+    form = FORMATS.get(Path(path).suffix.lower(), "csv")
     write_table(pl.concat(parts or [reasons], how="diagonal"), form, Path(path))
 
 

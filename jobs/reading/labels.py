@@ -6,6 +6,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 from jobs.output import printable
+from jobs.reading.forms.grid import STORED
 
 SMALL_WORDS = {"de", "du", "des", "d", "l", "la", "of", "the", "van", "en", "et", "in"}
 YEAR = r"(?:1[7-9]|2[0-2])[0-9]{2}"
@@ -58,5 +59,5 @@ def year_in_title(title: str) -> int | None:
 
 
 def quoted(cells: Sequence[str]) -> str:
-    shown = [f"'{printable(cell[:60])}'" for cell in cells[:20]]
+    shown = [f"'{printable(cell.removeprefix(STORED)[:60])}'" for cell in cells[:20]]
     return ", ".join([*shown, "..."] if len(cells) > 20 else shown)

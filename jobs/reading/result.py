@@ -3,9 +3,10 @@
 from collections.abc import Callable
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Literal
 
 import polars as pl
+
+from ledger.mortality.life_table import Measure
 
 
 @dataclass
@@ -31,7 +32,7 @@ class PublishedTable:
     """One year's table at consecutive ages, with the publisher's digits. qx is per 1."""
 
     year: int
-    measure: Literal["qx", "lx"]
+    measure: Measure
     first_age: int
     by_sex: dict[str, list[Decimal]]  # "both", or "male" and "female", or one of those
 

@@ -1,6 +1,6 @@
 """Reads a table of any form into typed columns."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -21,7 +21,7 @@ from jobs.reading.source import Source
 from jobs.reading.totals import without_totals
 from jobs.reading.values.convention import check_decimal
 from jobs.reading.values.converted import Problem
-from jobs.reading.values.dates import check_calendar
+from jobs.reading.values.dates import check_dating
 from jobs.reading.values.fractions import check_out_of
 
 DTYPES = {"date": pl.Date} | dict.fromkeys(["id", "text", "decimal", "period"], pl.String)
@@ -48,24 +48,22 @@ def read_table(
     returned in `faults`. With `strict`, a header that is not asked for is refused.
     """
     check_decimal(options.decimal)
-    check_calendar(options.date_format, options.unknown_day)
+    check_dating(options.date_format, options.unknown_day)
     check_out_of(options.out_of)
     source = Source(path)
-    name = source.name
     # A column of currencies is read only to check the amounts beside it.
     sought = list(columns)
     if currency := next((c.currency for c in columns if c.is_amount and c.currency), None):
         sought.append(Column("currency", "text", required=False, currency=currency))
-    header = find_header(name, open_grids(source, options), sought, options)
-    check_header(name, header, sought, options, strict)
-    cautions = check_agreement(name, header, columns, options)
+    header = find_header(open_grids(source, options), sought, options)
+    check_header(header, strict)
+    cautions = check_agreement(header)
+    body = read_body(header)
+    frame, cell_faults = convert_columns(header, body)
+    shifted = faults_of(body.overlong, SHIFTED, file=source.name, column="")
+    faults = pl.concat([shifted, *_merged_amounts(header), *cell_faults])
+    frame, faults = without_totals(header, body, frame, faults)
     present = header.present
-    columns_read = [column for column in sought if column.name in present]
-    body = read_body(header, columns_read)
-    frame, cell_faults = convert_columns(name, header, body, columns_read, options)
-    shifted = faults_of(name, "", SHIFTED, body.overlong)
-    faults = pl.concat([shifted, *_merged_amounts(name, header, columns_read), *cell_faults])
-    frame, faults = without_totals(name, frame, faults, body, columns_read)
     names = [column.name for column in columns]
     flags = [f"{column.name}_is_{word}" for column in columns for word in column.words]
     absent = {c.name: pl.lit(None, DTYPES.get(c.type, pl.Int64)) for c in columns}
@@ -75,7 +73,7 @@ def read_table(
     top, bottom = header.row, header.last_row
     rows = f"row {top}" if top == bottom else f"rows {top} to {bottom}"
     return Reading(
-        name=name,
+        name=source.name,
         sha256=source.sha256,
         frame=frame.select("row", *names, *flags),
         present=present & set(names),
@@ -88,18 +86,14 @@ def read_table(
     )
 
 
-def _merged_amounts(name: str, header: Header, columns: Sequence[Column]) -> list[pl.DataFrame]:
+def _merged_amounts(header: Header) -> Iterator[pl.DataFrame]:
     """One employer may stand for several rows, but one amount must not count for each."""
     if header.grid.copies is None:
-        return []
+        return
     copies = header.grid.copies.filter(pl.col("row") > header.last_row).sort("row")
-    copies = copies.with_columns(value=pl.lit(""))
-    at = pl.col("column")
-    return [
-        faults_of(name, column.name, MERGED, copies.filter(at.is_in(header.indexes(column.name))))
-        for column in columns
-        if column.type == "money"
-    ]
+    for name in (column.name for column in header.columns_read if column.type == "money"):
+        cells = copies.filter(pl.col("column").is_in(header.indexes(name)))
+        yield faults_of(cells, MERGED, file=header.grid.file, column=name, value="")
 
 
 def _raw_rows(header: Header, rows: pl.Series) -> pl.DataFrame:

@@ -9,6 +9,7 @@ from jobs.reading.body import Body
 from jobs.reading.columns import BLANK
 from jobs.reading.faults import faults_of
 from jobs.reading.header.across import SLOT
+from jobs.reading.header.header import Header
 from jobs.reading.options import Column
 from jobs.reading.values.converted import Problem
 
@@ -19,9 +20,10 @@ WRONG_TOTAL = Problem(
 
 
 def without_totals(
-    name: str, frame: pl.DataFrame, faults: pl.DataFrame, body: Body, columns: Sequence[Column]
+    header: Header, body: Body, frame: pl.DataFrame, faults: pl.DataFrame
 ) -> tuple[pl.DataFrame, pl.DataFrame]:
     """The rows of data, and the faults with those of the totals."""
+    name, columns = header.grid.file, header.columns_read
     # Where years or months run across, each has its own totals.
     parts = (frame.partition_by(SLOT) if SLOT in frame.columns else None) or [frame]
     rows = body.totals or _unlabelled_total(parts, body.last_row_fills, columns)
@@ -33,7 +35,7 @@ def without_totals(
     agreeing = []
     for column in [c for c in columns if c.type == "money" and c.name not in faults["column"]]:
         wrong = pl.concat([_wrong_totals(part, rows, column) for part in parts])
-        faults = pl.concat([faults, faults_of(name, column.name, WRONG_TOTAL, wrong)])
+        faults = pl.concat([faults, faults_of(wrong, WRONG_TOTAL, file=name, column=column.name)])
         if wrong.is_empty() and all(part.filter(~is_data)[column.name].count() for part in parts):
             agreeing.append(column.name)
     which = f"row {rows[0]} is a total" if len(rows) == 1 else f"{len(rows):,} rows are totals"

@@ -24,7 +24,7 @@ FOLD = "\ufeff"  # starts a row that stands for a run of empty ones; the text it
 
 def text_grids(source: Source, given_encoding: str | None, aligned: bool) -> list[Grid]:
     """The file split at each delimiter that it may have. The header will tell which is right."""
-    encoding = find_encoding(source, given_encoding)
+    name, encoding = source.name, find_encoding(source, given_encoding)
     if source.gzipped or source.size > limits.ROWS:
         _check_length(source)
     chunks = utf8_lines(source, encoding)
@@ -33,7 +33,7 @@ def text_grids(source: Source, given_encoding: str | None, aligned: bool) -> lis
     start = start[: start.find(b"\n", HEAD_BYTES) + 1 or None]
     text = start.decode()
     if not text.strip():
-        raise Refusal(f"{source.name} is empty. Check the export that made it.")
+        raise Refusal(f"{name} is empty. Check the export that made it.")
     if declared := re.match(r'"?sep=([\t!#-/:-@|^~])"?[,;\t ]*\n', text, re.IGNORECASE):
         delimiters = [declared[1]]
     else:
@@ -46,13 +46,13 @@ def text_grids(source: Source, given_encoding: str | None, aligned: bool) -> lis
         head: list[list[str]] = []
         # A fault this early may only mean that the delimiter is wrong. If not, it comes again.
         with suppress(Refusal):
-            for cells, _ in islice(_records(source.name, lines, delimiter, 0), limits.HEADER_ROWS):
+            for cells, _ in islice(_records(name, lines, delimiter, 0), limits.HEADER_ROWS):
                 head.append(cells)
         separator = (DELIMITERS | {ALIGNED: "spaces", EUROSTAT: "tabs"}).get(delimiter, delimiter)
         description = f"{describe_encoding(encoding)} text separated by {separator}"
         warnings: list[str] = []
         blocks = partial(_blocks, source, encoding, delimiter, warnings)
-        grids.append(Grid("text", description, head, blocks, None, delimiter, warnings))
+        grids.append(Grid(name, "text", description, head, blocks, None, delimiter, warnings))
     return grids
 
 

@@ -27,6 +27,7 @@ class Grid:
     beyond `width`.
     """
 
+    file: str
     form: Literal["text", "sheet", "parquet"]
     description: str
     head: list[list[str]]  # the first rows, to find the header in

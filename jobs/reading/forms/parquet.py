@@ -32,7 +32,7 @@ def parquet_grid(source: Source) -> Grid:
     head = [schema.names()]
     for block in _blocks(source.name, table, min(height, limits.HEADER_ROWS), 1, len(schema)):
         head += [[(cell or "").removeprefix(STORED) for cell in row[1:]] for row in block.rows()]
-    return Grid("parquet", "Parquet", head, blocks, warnings=warnings)
+    return Grid(source.name, "parquet", "Parquet", head, blocks, warnings=warnings)
 
 
 def _blocks(

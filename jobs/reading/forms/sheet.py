@@ -14,6 +14,7 @@ from jobs.reading.forms.grid import SERIAL_ZERO, Grid, as_typed, check_fields, t
 
 # Rows count from 1 and columns from 0. A number has a format, and text has none.
 Cell = tuple[int, int, str, str | None]
+Merged = tuple[int, int, int, int]  # top, bottom, left, right
 SCHEMA = {"row": pl.Int64, "column": pl.Int32, "text": pl.String, "format": pl.Categorical}
 BATCH = 100_000
 # Given each sheet's name and whether it is visible, the names of those to read.
@@ -35,9 +36,7 @@ class Sheet:
     name: str
     serial_zero: date = SERIAL_ZERO
     cells: list[Cell] = field(default_factory=list)  # the latest, until `pack` takes them
-    merged: list[tuple[int, int, int, int]] = field(
-        default_factory=list
-    )  # top, bottom, left, right
+    merged: list[Merged] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     count: int = 0
     _packed: list[pl.DataFrame] = field(default_factory=list)
@@ -74,6 +73,7 @@ class Sheet:
             head[row - 1] += [""] * (column + 1 - len(head[row - 1]))
             head[row - 1][column] = text
         return Grid(
+            self.file,
             "sheet",
             description,
             head,

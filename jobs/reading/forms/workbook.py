@@ -50,7 +50,7 @@ def _sheets(name: str, data: bytes, wanted: str | None) -> Iterable[Sheet]:
     if part.endswith(".bin") or "xl/workbook.bin" in archive.parts:
         raise Refusal(f"{name} is a binary workbook (xlsb). Save it as xlsx or CSV.")
     if part.lower() in archive.parts and not part.startswith(("word/", "ppt/")):
-        return xlsx_sheets(archive, choose)
+        return xlsx_sheets(archive, part, choose)
     if "content.xml" in archive.parts:
         return ods_sheets(archive, choose)
     raise Refusal(

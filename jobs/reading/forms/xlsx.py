@@ -25,8 +25,7 @@ def workbook_part(archive: Archive) -> str:
     return _links(archive, "").get("officeDocument", "xl/workbook.xml")
 
 
-def xlsx_sheets(archive: Archive, choose: Choose) -> Iterator[Sheet]:
-    part = workbook_part(archive)
+def xlsx_sheets(archive: Archive, part: str, choose: Choose) -> Iterator[Sheet]:
     links = _links(archive, part)
     settings: Attributes = {}
     listed: dict[str, Attributes] = {}

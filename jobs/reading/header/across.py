@@ -2,7 +2,6 @@
 
 import re
 from collections import Counter
-from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import polars as pl
@@ -10,7 +9,6 @@ import polars as pl
 from jobs.reading.header.header import Header, When
 from jobs.reading.header.names import UNIT_CELL, Ranks, stack_meanings
 from jobs.reading.labels import YEAR
-from jobs.reading.options import Column
 from jobs.reading.values.period_words import month_or_quarter
 
 UNNAMED = 9  # the rank of a column that has only a year or a month for a name
@@ -24,19 +22,13 @@ class Claim(NamedTuple):
     at: int
 
 
-def find_across(
-    header: Header,
-    stacks: list[list[str]],
-    columns: Sequence[Column],
-    ranks: Ranks,
-    mapped: Collection[str],
-) -> None:
+def find_across(header: Header, ranks: Ranks) -> None:
     """Fill `header.across`, unless the amount has one plain column."""
-    names = {column.name for column in columns}
-    amount = next((column.name for column in columns if column.type == "money"), None)
+    names, stacks = header.asked, header.stacks
+    amount = next((column.name for column in header.columns if column.type == "money"), None)
     if amount is None or "year" not in names:
         return
-    claims = _claims(stacks, ranks, amount, amount not in mapped)
+    claims = _claims(stacks, ranks, amount, amount not in header.options.columns)
     amounts = [claim for claim in claims if claim.ours == amount]
     if not amounts:
         return
@@ -109,9 +101,9 @@ def _dated(stack: list[str]) -> tuple[When, list[str]]:
     return When(year, f"{year}-{period}" if year and period else period), rest
 
 
-def long_rows(header: Header, wide: pl.DataFrame, columns: Sequence[Column]) -> pl.DataFrame:
+def long_rows(header: Header, wide: pl.DataFrame) -> pl.DataFrame:
     """`wide` has the plain columns under our names, and the others under their indexes."""
-    amount = next(column.name for column in columns if column.type == "money")
+    amount = next(column.name for column in header.columns if column.type == "money")
     plain = [name for name in wide.columns if not name.isdigit()]
     parts = [
         wide.select(

@@ -1,7 +1,6 @@
 """Refuses a header that lacks a column, has one twice, or has one that may be mistyped."""
 
 import re
-from collections.abc import Sequence
 from itertools import chain
 
 from jobs.output import printable
@@ -9,34 +8,29 @@ from jobs.reading.aliases import ALIASES
 from jobs.reading.header.header import Header
 from jobs.reading.header.names import ranks_of, resembles
 from jobs.reading.labels import YEAR, key, quoted, words
-from jobs.reading.options import Column, ReadOptions
 from ledger.errors import Refusal
 from ledger.text import nearest
 
 
-def check_header(
-    name: str, header: Header, columns: Sequence[Column], options: ReadOptions, strict: bool
-) -> None:
+def check_header(header: Header, strict: bool) -> None:
     if header.rivals:
         ours, *indexes = header.rivals
         raise Refusal(
-            f"{name} has two columns that could be {ours}: "
+            f"{header.grid.file} has two columns that could be {ours}: "
             f"{quoted([header.with_groups[index] for index in indexes])}. "
             f"Rename or remove one, or choose with --column {ours}=HEADER."
         )
-    _check_missing(name, header, columns, options)
-    _check_unknown(name, header, [column.name for column in columns], options, strict)
-    _check_above(name, header, columns)
+    _check_missing(header)
+    _check_unknown(header, strict)
+    _check_above(header)
 
 
-def _check_missing(
-    name: str, header: Header, columns: Sequence[Column], options: ReadOptions
-) -> None:
-    present = header.present
+def _check_missing(header: Header) -> None:
+    name, mapped, present = header.grid.file, header.options.columns, header.present
     missing = [
         column.name
-        for column in columns
-        if column.name not in present and (column.required or options.columns.get(column.name))
+        for column in header.columns
+        if column.name not in present and (column.required or mapped.get(column.name))
     ]
     if not missing and present:
         return
@@ -46,11 +40,8 @@ def _check_missing(
             f"{name}: no separator is found in row {header.row}, {quoted(cells)}. Save the table "
             "with commas, semicolons, tabs or bars between its columns, under a header row."
         )
-    missing = missing or [columns[0].name]
-    asked = [
-        f"{ours} ('{options.columns[ours]}')" if ours in options.columns else ours
-        for ours in missing
-    ]
+    missing = missing or header.asked[:1]
+    asked = [f"{ours} ('{mapped[ours]}')" if ours in mapped else ours for ours in missing]
     where = f" of sheet '{header.grid.sheet}'" if header.grid.sheet else ""
     near = ((o, cell) for o in missing for cell in header.ignored if resembles(cell, o, missing))
     # Over a column for each year, it is the label of them all that must be mapped.
@@ -67,11 +58,10 @@ def _check_missing(
     )
 
 
-def _check_unknown(
-    name: str, header: Header, names: list[str], options: ReadOptions, strict: bool
-) -> None:
-    present, unknown = header.present, header.ignored
-    absent = [ours for ours in names if ours not in present and ours not in options.columns]
+def _check_unknown(header: Header, strict: bool) -> None:
+    name, mapped = header.grid.file, header.options.columns
+    names, present, unknown = header.asked, header.present, header.ignored
+    absent = [ours for ours in names if ours not in present and ours not in mapped]
     if strict and unknown:
         pairs = (
             f"{quoted([cell])} (nearest: {nearest('_'.join(words(cell)), names)})"
@@ -91,14 +81,14 @@ def _check_unknown(
                 )
 
 
-def _check_above(name: str, header: Header, columns: Sequence[Column]) -> None:
+def _check_above(header: Header) -> None:
     """Titles are skipped, but data above the header (after a careless sort) must not be."""
-    names = [column.name for column in columns if column.required and column.type != "text"]
+    names = [column.name for column in header.columns if column.required and column.type != "text"]
     required = [index for ours in names for index in header.indexes(ours)]
     for number, cells in enumerate(header.grid.head[: header.row - 1], start=1):
         are_figures = (i < len(cells) and re.match(r"\s*[\w-]*\d", cells[i]) for i in required)
         if len(required) > 1 and all(are_figures):
             raise Refusal(
-                f"{name}: row {number} looks like data, but the header is below it, in row "
-                f"{header.row}. Move the header to the top, or delete the rows above it."
+                f"{header.grid.file}: row {number} looks like data, but the header is below it, "
+                f"in row {header.row}. Move the header to the top, or delete the rows above it."
             )

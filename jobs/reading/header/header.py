@@ -1,10 +1,12 @@
 """A header, once it is understood."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from jobs.reading.forms.grid import Grid
 from jobs.reading.labels import key
+from jobs.reading.options import Column, ReadOptions
 
 OWN_COLUMNS = {"rejectedfile", "rejectedrow", "rejectedbecause", "entry"}  # added by our exports
 
@@ -19,9 +21,12 @@ class When(NamedTuple):
 @dataclass
 class Header:
     grid: Grid
+    columns: Sequence[Column]  # those that are asked for
+    options: ReadOptions
     row: int  # the row that names most of the columns
     last_row: int  # the data starts below this one
     cells: list[str]  # each column's name in the file
+    stacks: list[list[str]]  # each column's labels from the top down, without a row of units
     own: list[str]  # all the text above each column, with its units
     with_groups: list[str]  # the same, with the labels of its groups
     title: str
@@ -40,6 +45,15 @@ class Header:
 
     def labels(self, name: str) -> list[str]:
         return [self.cells[index] for index in self.indexes(name)]
+
+    @property
+    def asked(self) -> list[str]:
+        return [column.name for column in self.columns]
+
+    @property
+    def columns_read(self) -> list[Column]:
+        present = self.present
+        return [column for column in self.columns if column.name in present]
 
     @property
     def present(self) -> set[str]:

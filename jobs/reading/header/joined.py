@@ -1,14 +1,12 @@
 """Names, addresses and birth dates that a file spreads over several columns."""
 
-from collections.abc import Sequence
-
 import polars as pl
 
 from jobs.reading.forms.grid import as_typed
 from jobs.reading.header.header import Header
 from jobs.reading.header.names import meanings, ranks_of, stack_meanings
 from jobs.reading.labels import key, phrase
-from jobs.reading.options import Column, ReadOptions
+from jobs.reading.options import Column
 
 # The parts of each line. A column with the name of the whole may hold just the main part.
 LINES = {
@@ -28,22 +26,20 @@ DATE_PARTS = {
 }
 
 
-def find_joined(
-    header: Header, stacks: list[list[str]], columns: Sequence[Column], options: ReadOptions
-) -> None:
+def find_joined(header: Header) -> None:
     """Fill `header.joined`. `--column name=Given+Family` names the parts itself."""
     keys = [key(cell) for cell in header.cells]
-    for column in columns:
-        ours, given = column.name, options.columns.get(column.name)
+    for column in header.columns:
+        ours, given = column.name, header.options.columns.get(column.name)
         if given is not None:
             parts = [key(part) for part in given.split("+")]
             if ours in header.positions or not all(part and part in keys for part in parts):
                 continue
             lines = [[keys.index(part) for part in parts]]
         elif ours in LINES:
-            lines = _text_parts(header, stacks, ours)
+            lines = _text_parts(header, ours)
         else:
-            lines = _date_parts(header, stacks, column.required) if ours == "birth_date" else []
+            lines = _date_parts(header, column.required) if ours == "birth_date" else []
         if lines and (column.type in ("text", "id") or len(lines[0]) == 3):
             header.joined[ours] = lines
             header.positions.pop(ours, None)
@@ -51,11 +47,11 @@ def find_joined(
                 header.rivals = None
 
 
-def _text_parts(header: Header, stacks: list[list[str]], ours: str) -> list[list[int]]:
+def _text_parts(header: Header, ours: str) -> list[list[int]]:
     ranks, used = ranks_of(tuple(part for line in LINES[ours] for part in line)), header.used
     claims = [
         (rank, index, part)
-        for index, stack in enumerate(stacks)
+        for index, stack in enumerate(header.stacks)
         for part, rank in stack_meanings(stack, ranks)[1]
         if index not in used
     ]
@@ -81,11 +77,11 @@ def _repeats(header: Header, part: int, whole: int) -> bool:
     return 2 * sum(f" {piece} " in f" {text} " for piece, text in pairs) > len(pairs)
 
 
-def _date_parts(header: Header, stacks: list[list[str]], required: bool) -> list[list[int]]:
+def _date_parts(header: Header, required: bool) -> list[list[int]]:
     """A day, a month and a year that say "birth", or need not, since the file must give one."""
     ranks, whole = ranks_of(tuple(DATE_PARTS)), ranks_of(("birth_date",))
     indexes: dict[str, int] = {}
-    for index, stack in enumerate(stacks):
+    for index, stack in enumerate(header.stacks):
         parts = [part for part, rank in stack_meanings(stack, ranks)[1] if rank < 2]
         *group, last = header.with_groups[index].replace("_", " ").split() or [""]
         if meanings(" ".join(group), whole) or (required and not group):

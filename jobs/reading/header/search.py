@@ -19,9 +19,7 @@ DEPTH = 3  # a header may go on for this many rows above and below the one that 
 CANDIDATES = 12
 
 
-def find_header(
-    name: str, grids: list[Grid], columns: Sequence[Column], options: ReadOptions
-) -> Header:
+def find_header(grids: list[Grid], columns: Sequence[Column], options: ReadOptions) -> Header:
     """The first header that names most of the columns, in the one grid that has such a header."""
     names = [column.name for column in columns]
     for ours in options.columns:
@@ -30,16 +28,15 @@ def find_header(
                 f"--column {ours}=...: there is no column '{ours}' in this kind of file. "
                 f"Write --column NAME=HEADER, where NAME is one of: {', '.join(names)}."
             )
-    ranks = ranks_of(tuple(names), tuple(options.columns.items()))
-    headers = [_best_in(grid, columns, options, ranks) for grid in grids]
+    headers = [_best_in(grid, columns, options) for grid in grids]
     enough = (sum(column.required for column in columns), 1)
-    complete = [h.grid.sheet for h in headers if h.grid.sheet and _score(h, columns) > enough]
+    complete = [h.grid.sheet for h in headers if h.grid.sheet and _score(h) > enough]
     if len(complete) > 1:
         raise Refusal(
-            f"{name} has the columns on several sheets: {', '.join(complete)}. Choose one with "
-            "--sheet."
+            f"{grids[0].file} has the columns on several sheets: {', '.join(complete)}. "
+            "Choose one with --sheet."
         )
-    header = max(headers, key=lambda header: (_score(header, columns), _wordy(header.cells)))
+    header = max(headers, key=lambda header: (_score(header), _wordy(header.cells)))
     unread = [
         grid.sheet
         for grid in grids
@@ -54,10 +51,9 @@ def find_header(
     return header
 
 
-def _best_in(grid: Grid, columns: Sequence[Column], options: ReadOptions, ranks: Ranks) -> Header:
+def _best_in(grid: Grid, columns: Sequence[Column], options: ReadOptions) -> Header:
     head, required = grid.head, sum(column.required for column in columns)
-    score = partial(_score, columns=columns)
-    header_at = partial(_header_at, grid, columns, options, ranks)
+    header_at, ranks = partial(_header_at, grid, columns, options), _ranks(columns, options)
     named = (
         row
         for row, cells in enumerate(head, start=1)
@@ -71,21 +67,25 @@ def _best_in(grid: Grid, columns: Sequence[Column], options: ReadOptions, ranks:
         header = header_at(top, row, row)
         if top < row - 1:
             alone = header_at(row - 1, row, row)
-            if score(alone) > score(header) and not alone.across:
+            if _score(alone) > _score(header) and not alone.across:
                 header, top = alone, row - 1
         # So do those below. A row of data spoils them; a row of units or of months does not.
         for last in range(row + 1, min(row + DEPTH, len(head)) + 1):
             deeper = header_at(top, row, last)
-            if not any(head[last - 1]) or score(deeper) < score(header):
+            if not any(head[last - 1]) or _score(deeper) < _score(header):
                 break
             header = deeper
-        best = max(best or header, header, key=score)
-        if score(best) > (required, 2):
+        best = max(best or header, header, key=_score)
+        if _score(best) > (required, 2):
             break
     if best is None:
         row = max(range(len(head)), key=lambda index: _wordy(head[index]), default=0) + 1
         best = header_at(row - 1, row, row)
     return best
+
+
+def _ranks(columns: Sequence[Column], options: ReadOptions) -> Ranks:
+    return ranks_of(tuple(column.name for column in columns), tuple(options.columns.items()))
 
 
 def _top(head: list[list[str]], row: int) -> int:
@@ -103,23 +103,21 @@ def _top(head: list[list[str]], row: int) -> int:
 
 
 def _header_at(
-    grid: Grid,
-    columns: Sequence[Column],
-    options: ReadOptions,
-    ranks: Ranks,
-    top: int,
-    row: int,
-    last: int,
+    grid: Grid, columns: Sequence[Column], options: ReadOptions, top: int, row: int, last: int
 ) -> Header:
+    ranks = _ranks(columns, options)
     above, below = grid.head[top:row], grid.head[row:last]
     without_units = [["" if UNIT_CELL.fullmatch(tidy(c)) else c for c in cells] for cells in below]
     stacks, text = stacked(above + without_units).whole, stacked(above + below)
     named = [stack_meanings(stack, ranks) for stack in stacks]
     header = Header(
         grid,
+        columns,
+        options,
         row,
         last,
         cells=[label for label, _ in named],
+        stacks=stacks,
         own=[" ".join(stack) for stack in text.own],
         with_groups=[" ".join(stack) for stack in text.whole],
         title="\n".join(" ".join(filter(None, map(tidy, cells))) for cells in grid.head[:top]),
@@ -131,15 +129,14 @@ def _header_at(
             first = header.positions.setdefault(ours, index)
             if ranked.setdefault(ours, rank) == rank and first != index:
                 header.rivals = header.rivals or (ours, first, index)
-    find_across(header, stacks, columns, ranks, options.columns)
-    find_joined(header, stacks, columns, options)
+    find_across(header, ranks)
+    find_joined(header)
     return header
 
 
-def _score(header: Header, columns: Sequence[Column]) -> tuple[int, int, int]:
-    present = header.present
-    required = sum(column.required and column.name in present for column in columns)
-    return required, len(present), len(header.used)
+def _score(header: Header) -> tuple[int, int, int]:
+    required = sum(column.required for column in header.columns_read)
+    return required, len(header.present), len(header.used)
 
 
 def _wordy(cells: list[str]) -> int:

@@ -5,7 +5,7 @@ from pathlib import Path
 from jobs.reading import limits
 from jobs.reading.forms import open_grids
 from jobs.reading.life.assemble import assemble
-from jobs.reading.life.figures import Findings
+from jobs.reading.life.figures import LifeFile
 from jobs.reading.life.sheets import read_sheets
 from jobs.reading.life.xtbml import read_xtbml
 from jobs.reading.options import NO_OPTIONS, ReadOptions
@@ -25,11 +25,11 @@ def read_life_tables(path: str | Path, options: ReadOptions = NO_OPTIONS) -> Lif
     if options.per is not None and str(options.per).rstrip("0") != "1":
         raise Refusal(f"--per {options.per} is not a scale. Give 1, 100, 1000, 10000 or the like.")
     source = Source(path, limits.LIFE_TABLE_BYTES)
-    findings = Findings(source.name)
+    file = LifeFile(source.name, options)
     if b"<XTbML" in source.start()[:4096]:
-        figures = read_xtbml(source, options.year, findings)
+        figures = read_xtbml(source, file)
     else:
-        figures = read_sheets(open_grids(source, options, aligned=True), options, findings)
-    tables = assemble(figures, options, findings)
-    notes, warnings = list(dict.fromkeys(findings.notes)), list(dict.fromkeys(findings.warnings))
+        figures = read_sheets(open_grids(source, options, aligned=True), file)
+    tables = assemble(figures, file)
+    notes, warnings = list(dict.fromkeys(file.notes)), list(dict.fromkeys(file.warnings))
     return LifeTables(source.name, source.sha256, notes, warnings, tables)

@@ -6,11 +6,11 @@ from itertools import pairwise
 
 from jobs.reading.life import kannisto
 from jobs.reading.life.expectancy import check_expectancy
-from jobs.reading.life.figures import Figure, Findings, Measure
-from jobs.reading.options import ReadOptions
+from jobs.reading.life.figures import Figure, LifeFile
 from jobs.reading.result import PublishedTable
 from jobs.reading.values.converted import Problem
 from ledger.errors import Refusal
+from ledger.mortality.life_table import Measure
 
 OLD_AGE = 100  # a table that stops earlier must be closed or extended
 NOT_A_PROBABILITY = Problem(
@@ -27,44 +27,39 @@ MIXED = Problem("the table mixes qx and lx", "Choose with --sheet.")
 RISING = Problem("survivors rise with age", "Correct the figure, or check --decimal.")
 
 
-def assemble(
-    figures: list[Figure], options: ReadOptions, findings: Findings
-) -> list[PublishedTable]:
+def assemble(figures: list[Figure], file: LifeFile) -> list[PublishedTable]:
     if not figures:
-        findings.refuse_faults()
-        raise Refusal(
-            f"{findings.name} has a header but no figures. Check the export that made it."
-        )
-    years = _by_year(figures, options.year, findings)
+        file.refuse_faults()
+        raise Refusal(f"{file.name} has a header but no figures. Check the export that made it.")
+    years = _by_year(figures, file)
     for year, by_sex in years.items():
         if "both" in by_sex and len(by_sex) > 1:
             years[year] = by_sex = {"both": by_sex["both"]}
-            findings.notes.append("the figures for both sexes together are used")
+            file.notes.append("the figures for both sexes together are used")
         for sex, series in by_sex.items():
             series.sort(key=lambda figure: figure.age)
             whose = "" if sex == "both" else f", {sex}"
             for figure, column, detail, problem in _faults(series):
-                findings.fault(figure.place, column, f"{detail} (age {figure.age}{whose})", problem)
-    findings.refuse_faults()
+                file.fault(figure.place, column, f"{detail} (age {figure.age}{whose})", problem)
+    file.refuse_faults()
     for year, by_sex in years.items():
         for series in by_sex.values():
-            check_expectancy(year, series, findings)
-    tables = [_table(year, years[year], options, findings) for year in sorted(years)]
+            check_expectancy(year, series, file)
+    tables = [_table(year, years[year], file) for year in sorted(years)]
     first, last = tables[0].year, tables[-1].year
     several = f"{len(tables)} tables, from {first} to {last}"
-    findings.notes.append(f"one table, for {first}" if first == last else several)
+    file.notes.append(f"one table, for {first}" if first == last else several)
     return tables
 
 
-def _by_year(
-    figures: list[Figure], wanted: int | None, findings: Findings
-) -> dict[int, dict[str, list[Figure]]]:
+def _by_year(figures: list[Figure], file: LifeFile) -> dict[int, dict[str, list[Figure]]]:
+    wanted = file.options.year
     years: dict[int, dict[str, list[Figure]]] = {}
     for figure in figures:
         year = figure.year or wanted
         if year is None:
             raise Refusal(
-                f"{findings.name} does not say which year its table is for. Give --year, or "
+                f"{file.name} does not say which year its table is for. Give --year, or "
                 "add a column year."
             )
         years.setdefault(year, {}).setdefault(figure.sex, []).append(figure)
@@ -72,7 +67,7 @@ def _by_year(
         return years
     if wanted not in years:
         raise Refusal(
-            f"{findings.name} has no table for {wanted}: its years run from {min(years)} to "
+            f"{file.name} has no table for {wanted}: its years run from {min(years)} to "
             f"{max(years)}. Give --year one of its years, or leave the option out."
         )
     return {wanted: years[wanted]}
@@ -102,23 +97,21 @@ def _faults(series: list[Figure]) -> Iterator[tuple[Figure, str, str, Problem]]:
             yield figure, "lx", f"{figure.value:f} after {before.value:f}", RISING
 
 
-def _table(
-    year: int, by_sex: dict[str, list[Figure]], options: ReadOptions, findings: Findings
-) -> PublishedTable:
+def _table(year: int, by_sex: dict[str, list[Figure]], file: LifeFile) -> PublishedTable:
     firsts = [series[0] for series in by_sex.values()]
     if len({(first.age, first.measure) for first in firsts}) > 1:
         raise Refusal(
-            f"{findings.name}: the tables of men and women for {year} do not start at the same "
+            f"{file.name}: the tables of men and women for {year} do not start at the same "
             "age, or are not both qx or both lx. Give them alike."
         )
     if len(by_sex) == 1 and "both" not in by_sex:
-        findings.warnings.append(
+        file.warnings.append(
             f"the table is for {firsts[0].sex}s only and will be used for everyone; a table for "
             "both sexes gives fairer pensions"
         )
     measure = firsts[0].measure
     sexes = sorted(by_sex, reverse=True)
-    values = {sex: _completed(year, by_sex[sex], options, findings) for sex in sexes}
+    values = {sex: _completed(year, by_sex[sex], file) for sex in sexes}
     # One sex may die out a few ages before the other.
     length = max(map(len, values.values()))
     dead = Decimal(1 if measure == "qx" else 0)
@@ -129,22 +122,20 @@ def _table(
     return PublishedTable(year, measure, firsts[0].age, values)
 
 
-def _completed(
-    year: int, series: list[Figure], options: ReadOptions, findings: Findings
-) -> list[Decimal]:
+def _completed(year: int, series: list[Figure], file: LifeFile) -> list[Decimal]:
     values, last = [figure.value for figure in series if figure.value is not None], series[-1]
     at_90 = next((figure.value for figure in series if figure.age == 90), None)
     if last.measure == "qx" and at_90 is not None and at_90 < Decimal("0.02"):
-        findings.warnings.append(
+        file.warnings.append(
             "qx at 90 is under 0.02, far below any population's: check the scale (--per)"
         )
     # q = 1 at "85+" says that everyone dies some day, not that they all die at 85.
     closed = not last.open_age and values[-1] == (1 if last.measure == "qx" else 0)
     if last.age >= OLD_AGE or closed:
         return values
-    if options.extend is None:
+    if file.options.extend is None:
         raise Refusal(
-            f"{findings.name}, row {last.place.row}: the table for {year} stops at age {last.age}"
+            f"{file.name}, row {last.place.row}: the table for {year} stops at age {last.age}"
             f"{'+' if last.open_age else ''}, when many are still alive, so pensions computed from "
             f"it would be too high. Give a table that reaches {OLD_AGE}, or extend this one with "
             "--extend kannisto."
@@ -154,11 +145,11 @@ def _completed(
     extended = _extended(series[0].age, last.measure, values)
     if extended is None:
         raise Refusal(
-            f"{findings.name}: the table for {year} cannot be extended: the law needs "
+            f"{file.name}: the table for {year} cannot be extended: the law needs "
             f"{kannisto.FEWEST_AGES} ages from {kannisto.YOUNGEST_AGE} on, with mortality that "
             "rises. Give a longer table."
         )
-    findings.warnings.append(
+    file.warnings.append(
         f"figures after age {series[0].age + len(values) - 1} are not published ones: Kannisto's "
         f"law extends the table to {kannisto.LAST_AGE}"
     )

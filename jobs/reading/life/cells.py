@@ -10,9 +10,8 @@ from jobs.reading import limits
 from jobs.reading.forms.grid import STORED
 from jobs.reading.labels import phrase, quoted, year_in_title
 from jobs.reading.life import labels
-from jobs.reading.life.figures import Figure, Findings, Place
+from jobs.reading.life.figures import Figure, LifeFile, Place
 from jobs.reading.life.layout import Layout
-from jobs.reading.options import ReadOptions
 from jobs.reading.values.converted import Problem
 from ledger.calendar import split_year
 from ledger.errors import Refusal
@@ -35,19 +34,19 @@ OUT_OF_LINE = Problem(
 )
 
 
-def read_cells(layout: Layout, options: ReadOptions, findings: Findings) -> list[Figure]:
+def read_cells(layout: Layout, file: LifeFile) -> list[Figure]:
     """The figures as text. A table may run out of them at its oldest ages, but not before."""
-    _check_groups(layout, findings)
-    figures = list(_cells(layout, options, findings))
+    _check_groups(layout, file)
+    figures = list(_cells(layout, file))
     filled = [figure for figure in figures if figure.text not in NO_FIGURE]
     oldest = {(f.year, f.sex): f.age for f in sorted(filled, key=lambda figure: figure.age)}
     for figure in figures:
         if figure.text in NO_FIGURE and figure.age < oldest.get((figure.year, figure.sex), 0):
-            findings.fault(figure.place, "", f"age {figure.age}", UNFILLED)
+            file.fault(figure.place, "", f"age {figure.age}", UNFILLED)
     return filled
 
 
-def _check_groups(layout: Layout, findings: Findings) -> None:
+def _check_groups(layout: Layout, file: LifeFile) -> None:
     """Columns that only an unknown word tells apart must not pass for both sexes."""
     unsexed = [series for series in layout.series if series.sex is None]
     sexes = {series.sex for series in layout.series}
@@ -63,7 +62,7 @@ def _check_groups(layout: Layout, findings: Findings) -> None:
     ]
     if unknown:
         raise Refusal(
-            f"{findings.name} has several columns of figures, under words that are not understood: "
+            f"{file.name} has several columns of figures, under words that are not understood: "
             f"{quoted([*dict.fromkeys(unknown)])}. If they are sexes, explain each with --column "
             "male=WORD, --column female=WORD or --column both=WORD. If not, choose one column "
             'with --column "qx=WORD HEADER".'
@@ -79,22 +78,21 @@ def _age_problem(cell: str) -> Problem:
     return NOT_AN_AGE
 
 
-def _rows(
-    layout: Layout, options: ReadOptions, findings: Findings
-) -> list[tuple[Place, list[str]]]:
+def _rows(layout: Layout, file: LifeFile) -> list[tuple[Place, list[str]]]:
     """Without repeated headers, totals, footnotes, or the rows of other indicators than qx."""
     width, count, rows = len(layout.headers), 0, []
     for block in layout.grid.blocks(layout.row, width):
         count += block.height * width
         if count > limits.LIFE_TABLE_CELLS:
-            raise limits.too_large(findings.name, f"it has over {limits.LIFE_TABLE_CELLS:,} cells")
+            raise limits.too_large(file.name, f"it has over {limits.LIFE_TABLE_CELLS:,} cells")
         if "surplus" not in block.columns:
             block = block.with_columns(surplus=pl.lit(""))
         text = pl.col([*map(str, range(width)), "surplus"]).fill_null("")
         for row, *cells, surplus in block.select("row", text).iter_rows():
-            place, cells = Place(layout.grid.sheet, row), labels.translated(cells, options.columns)
+            place = Place(layout.grid.sheet, row)
+            cells = labels.translated(cells, file.options.columns)
             if surplus and re.match(r"\d", cells[0]):
-                findings.fault(place, "", surplus, SHIFTED)
+                file.fault(place, "", surplus, SHIFTED)
             is_qx = layout.indicator is None or labels.measure_of(cells[layout.indicator]) == "qx"
             if any(cells) and cells != layout.headers and is_qx:
                 rows.append((place, cells))
@@ -109,15 +107,15 @@ def _rows(
     return [row for row in rows[:end] if {phrase(row[1][at]) for at in keys}.isdisjoint(TOTALS)]
 
 
-def _cells(layout: Layout, options: ReadOptions, findings: Findings) -> Iterator[Figure]:
-    sheet_year = _sheet_year(layout, options, findings)
+def _cells(layout: Layout, file: LifeFile) -> Iterator[Figure]:
+    sheet_year = _sheet_year(layout, file)
     sheet_sex = labels.sex_of(layout.grid.sheet or "") or labels.sex_of(layout.title) or "both"
     expectancies = {(ex.year, ex.sex): ex.index for ex in layout.expectancies if not ex.age}
     age_header = layout.age is not None and layout.headers[layout.age]
     age_columns = [
         at for at, header in enumerate(layout.headers) if header and header == age_header
     ]
-    for place, cells in _rows(layout, options, findings):
+    for place, cells in _rows(layout, file):
         age, year, sex, faults = (0, False), sheet_year, sheet_sex, []
         if layout.age is not None:
             if not (written_age := labels.age_in_cell(cell := cells[layout.age])):
@@ -125,7 +123,7 @@ def _cells(layout: Layout, options: ReadOptions, findings: Findings) -> Iterator
             age = written_age or age
         if layout.year is not None:
             cell = cells[layout.year]
-            year = (options.split_years and split_year(cell)) or labels.year_in_cell(cell)
+            year = (file.options.split_years and split_year(cell)) or labels.year_in_cell(cell)
             if year is None:
                 faults.append(("year", cell, NOT_A_YEAR))
         if layout.sex is not None and (cell := cells[layout.sex]):
@@ -136,12 +134,12 @@ def _cells(layout: Layout, options: ReadOptions, findings: Findings) -> Iterator
             # A row of units or a subheading has no figure.
             if any(re.search(r"\d", cells[series.index]) for series in layout.series):
                 for fault in faults:
-                    findings.fault(place, *fault)
+                    file.fault(place, *fault)
             continue
         # Tables side by side may each have their ages.
         for other_age, _ in filter(None, (labels.age_in_cell(cells[at]) for at in age_columns)):
             if other_age != age[0]:
-                findings.fault(place, "age", f"{age[0]} and {other_age}", OUT_OF_LINE)
+                file.fault(place, "age", f"{age[0]} and {other_age}", OUT_OF_LINE)
         for series in layout.series:
             printed = expectancies.get((series.year, series.sex))
             expectancy = None if printed is None else _expectancy(cells[printed])
@@ -154,7 +152,7 @@ def _expectancy(cell: str) -> Decimal | None:
     return Decimal(text) if re.fullmatch(r"[0-9]{1,3}(\.[0-9]+)?", text) else None
 
 
-def _sheet_year(layout: Layout, options: ReadOptions, findings: Findings) -> int | None:
+def _sheet_year(layout: Layout, file: LifeFile) -> int | None:
     if layout.year is not None or all(series.year for series in layout.series):
         return None
     sheet = layout.grid.sheet or ""
@@ -162,12 +160,10 @@ def _sheet_year(layout: Layout, options: ReadOptions, findings: Findings) -> int
         return year
     year = year_in_title(layout.title)
     # A table is often put to use years after it was observed.
-    if year and options.year not in (None, year):
-        findings.warnings.append(
-            f"the title says {year}, but --year dates the table {options.year}"
+    if year and file.options.year not in (None, year):
+        file.warnings.append(
+            f"the title says {year}, but --year dates the table {file.options.year}"
         )
-    elif year and not options.year:
-        findings.warnings.append(
-            f"the table is dated {year} from its title; --year gives another year"
-        )
-    return options.year or year
+    elif year and not file.options.year:
+        file.warnings.append(f"the table is dated {year} from its title; --year gives another year")
+    return file.options.year or year

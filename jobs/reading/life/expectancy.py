@@ -3,7 +3,7 @@
 from decimal import Decimal
 from itertools import pairwise
 
-from jobs.reading.life.figures import Figure, Findings
+from jobs.reading.life.figures import Figure, LifeFile
 from ledger.errors import Refusal
 
 AGES = (1, 65)  # Publishers differ on the first year of life.
@@ -11,7 +11,7 @@ AGES = (1, 65)  # Publishers differ on the first year of life.
 TOLERANCE = 0.08
 
 
-def check_expectancy(year: int, series: list[Figure], findings: Findings) -> None:
+def check_expectancy(year: int, series: list[Figure], file: LifeFile) -> None:
     """`series` has a sound figure for each of its ages."""
     computed = _expectancies(series)
     checked = {next((f for f in series[:-5] if f.age >= age), None) for age in AGES}
@@ -24,13 +24,13 @@ def check_expectancy(year: int, series: list[Figure], findings: Findings) -> Non
         if min(abs(gap), abs(gap - 0.5)) > TOLERANCE + float(rounding):
             whose = "" if figure.sex == "both" else f" for {figure.sex}s"
             raise Refusal(
-                f"{findings.name}, row {figure.place.row}: the table for {year} prints a life "
+                f"{file.name}, row {figure.place.row}: the table for {year} prints a life "
                 f"expectancy of {figure.expectancy:.2f} at {figure.age}{whose}, but its "
                 f"{figure.measure} as read give {computed[figure.age]:.2f}. Check the figures, "
                 f"their scale (--per) and their column (--column {figure.measure}=HEADER). If the "
                 "printed expectancy is of another kind, give --column ex= to leave it out."
             )
-        findings.notes.append("the figures agree with the life expectancy that the file prints")
+        file.notes.append("the figures agree with the life expectancy that the file prints")
 
 
 def _expectancies(series: list[Figure]) -> dict[int, float]:

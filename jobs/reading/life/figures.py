@@ -2,16 +2,15 @@
 
 from dataclasses import dataclass, field
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import NamedTuple
 
 import polars as pl
 
-from jobs.reading.faults import FAULT_SCHEMA, describe_faults
+from jobs.reading.faults import FAULT_SCHEMA, refuse_faults
 from jobs.reading.forms.grid import STORED
+from jobs.reading.options import ReadOptions
 from jobs.reading.values.converted import Problem
-from ledger.errors import Refusal
-
-Measure = Literal["qx", "lx"]
+from ledger.mortality.life_table import Measure
 
 
 class Place(NamedTuple):
@@ -32,8 +31,11 @@ class Figure(NamedTuple):
 
 
 @dataclass
-class Findings:
+class LifeFile:
+    """A file that is being read: what the user says of it, and what is noticed on the way."""
+
     name: str
+    options: ReadOptions
     notes: list[str] = field(default_factory=list)
     warnings: list[str] = field(default_factory=list)
     faults: list[tuple[str, int, str, str, str, str]] = field(default_factory=list)
@@ -43,6 +45,4 @@ class Findings:
         self.faults.append((file, place.row, column, value.removeprefix(STORED), *problem))
 
     def refuse_faults(self) -> None:
-        if self.faults:
-            faults = pl.DataFrame(list(dict.fromkeys(self.faults)), FAULT_SCHEMA, orient="row")
-            raise Refusal(describe_faults(faults))
+        refuse_faults(pl.DataFrame(list(dict.fromkeys(self.faults)), FAULT_SCHEMA, orient="row"))

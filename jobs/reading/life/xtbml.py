@@ -9,7 +9,7 @@ from jobs.reading import limits
 from jobs.reading.forms.archive import xml_parser
 from jobs.reading.labels import year_in_title
 from jobs.reading.life import labels
-from jobs.reading.life.figures import Figure, Findings, Place
+from jobs.reading.life.figures import Figure, LifeFile, Place
 from jobs.reading.source import Source
 from jobs.reading.values.converted import Problem
 from ledger.errors import Refusal
@@ -18,7 +18,7 @@ Element = tuple[int, dict[str, str], list[str]]  # line, attributes, text
 UNREADABLE = Problem("not an age and a number", "Download the table again.")
 
 
-def read_xtbml(source: Source, given_year: int | None, findings: Findings) -> list[Figure]:
+def read_xtbml(source: Source, file: LifeFile) -> list[Figure]:
     elements = _elements(source)
 
     def text(tag: str) -> str:
@@ -36,12 +36,10 @@ def read_xtbml(source: Source, given_year: int | None, findings: Findings) -> li
             f"{source.name} does not hold plain probabilities of death. Give a mortality table."
         )
     name = " ".join(text("TableName").split())
-    year = given_year or year_in_title(name)
-    findings.notes.append(f"XTbML table '{printable(name)}'")
-    if year and not given_year:
-        findings.warnings.append(
-            f"the table is dated {year} from its name; --year gives another year"
-        )
+    year = file.options.year or year_in_title(name)
+    file.notes.append(f"XTbML table '{printable(name)}'")
+    if year and not file.options.year:
+        file.warnings.append(f"the table is dated {year} from its name; --year gives another year")
     sex = labels.sex_of(name) or "both"
     figures = []
     for line, attributes, pieces in elements.get("Y", []):
@@ -50,7 +48,7 @@ def read_xtbml(source: Source, given_year: int | None, findings: Findings) -> li
         if age and re.fullmatch(r"[0-9]*\.?[0-9]+([eE][-+]?[0-9]{1,2})?", figure):
             figures.append(Figure(place, year, sex, *age, figure, value=Decimal(figure)))
         elif figure:
-            findings.fault(place, "qx", figure, UNREADABLE)
+            file.fault(place, "qx", figure, UNREADABLE)
     return figures
 
 

@@ -6,6 +6,8 @@ from typing import NamedTuple
 
 import polars as pl
 
+from jobs.reading.labels import quoted
+
 
 class Problem(NamedTuple):
     problem: str
@@ -27,6 +29,9 @@ class Undecided(Exception):
 
     cell: str
     reason: str
+
+    def __str__(self) -> str:
+        return f"{quoted([self.cell])} {self.reason}"
 
 
 def streamed(cells: pl.Series, expression: pl.Expr) -> pl.Series:

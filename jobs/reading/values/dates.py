@@ -62,7 +62,7 @@ FAR_OFF = Problem("the year is not between 1800 and 2299", "Correct the date.")
 
 
 @dataclass(frozen=True)
-class Calendar:
+class Dating:
     """What the user and the file say about its dates."""
 
     form: str | None = None  # an order, or a pattern
@@ -86,7 +86,7 @@ class Unordered(NamedTuple):
     year: int
 
 
-def check_calendar(given: str | None, unknown_day: str | None) -> None:
+def check_dating(given: str | None, unknown_day: str | None) -> None:
     if unknown_day not in (None, *UNKNOWN_DAYS):
         raise Refusal(f"--unknown-day {unknown_day} is not known. Give first, middle or last.")
     if given is None or given in ORDERS:
@@ -107,13 +107,13 @@ def check_calendar(given: str | None, unknown_day: str | None) -> None:
         )
 
 
-def convert_dates(cells: pl.Series, calendar: Calendar, *, is_limit: bool = False) -> Converted:
+def convert_dates(cells: pl.Series, dating: Dating, *, is_limit: bool = False) -> Converted:
     iso = r"^(1[89]|2[0-2])[0-9]{2}-[0-9]{2}-[0-9]{2}$"
     result = None
-    if calendar.form in (None, *ORDERS) and cells.str.contains(iso).all():
+    if dating.form in (None, *ORDERS) and cells.str.contains(iso).all():
         result = Converted(cells.str.to_date("%Y-%m-%d", strict=False))
     if result is None or result.values.null_count() > cells.null_count():
-        result = _in_any_form(cells, calendar)
+        result = _in_any_form(cells, dating)
     if is_limit:
         return result
     # The day that computers count from is also a birthday, but not of one person in a hundred.
@@ -123,10 +123,10 @@ def convert_dates(cells: pl.Series, calendar: Calendar, *, is_limit: bool = Fals
     return result
 
 
-def _in_any_form(cells: pl.Series, calendar: Calendar) -> Converted:
-    pattern = None if calendar.form in ORDERS else calendar.form
+def _in_any_form(cells: pl.Series, dating: Dating) -> Converted:
+    pattern = None if dating.form in ORDERS else dating.form
     parsed: dict[str, date | Day | Unordered | Problem] = {
-        cell: (pattern and _by_pattern(cell, pattern)) or _parse(cell, calendar.serial_zero)
+        cell: (pattern and _by_pattern(cell, pattern)) or _parse(cell, dating.serial_zero)
         for cell in cells.drop_nulls().unique(maintain_order=True)
     }
     unordered = {cell: value for cell, value in parsed.items() if isinstance(value, Unordered)}
@@ -136,12 +136,12 @@ def _in_any_form(cells: pl.Series, calendar: Calendar) -> Converted:
         misfits = [cell for cell, value in unordered.items() if value.first and value.second]
         parsed |= dict.fromkeys(misfits, Problem(f"not a date of the form {pattern}", ISO))
     elif unordered:
-        order = calendar.form or _order(unordered)
+        order = dating.form or _order(unordered)
 
     def read(cell: str) -> date | Problem:
         value = parsed[cell]
         value = _ordered(value, order) if isinstance(value, Unordered) else value
-        value = _date(value, calendar.unknown_day) if isinstance(value, Day) else value
+        value = _date(value, dating.unknown_day) if isinstance(value, Day) else value
         return FAR_OFF if isinstance(value, date) and not 1800 <= value.year < 2300 else value
 
     result = each(cells, read, pl.Date)
@@ -163,8 +163,8 @@ def _in_any_form(cells: pl.Series, calendar: Calendar) -> Converted:
         "written, so check it"
     )
     result.doubts[late] = [cell for cell in parsed if LATE.search(cell)]
-    if calendar.unknown_day:
-        result.doubts[f"has no day, so the {calendar.unknown_day} one is taken"] = [
+    if dating.unknown_day:
+        result.doubts[f"has no day, so the {dating.unknown_day} one is taken"] = [
             cell
             for cell, value in parsed.items()
             if isinstance(value, Day | Unordered) and 0 in value

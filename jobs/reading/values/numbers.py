@@ -27,16 +27,17 @@ def convert_numbers(
     survey: Survey,
     mark: str,
     options: ReadOptions,
-    percent_header: bool = False,
+    in_percent: bool = False,
 ) -> Converted:
+    """`in_percent` says that the column's header has a % sign."""
     result = None
-    if survey.parts is None and survey.mark in (None, mark) and not percent_header:
+    if survey.parts is None and survey.mark in (None, mark) and not in_percent:
         result = Converted(_bare(cells, column, mark))
         if column.is_fraction and (options.out_of or (result.values > 2 * 10**column.places).any()):
             result = None
     if result is None:
         parts = take_apart(cells) if survey.parts is None else survey.parts
-        result = _dressed(cells, _plain(parts, mark), column, mark, options, percent_header)
+        result = _dressed(cells, _plain(parts, mark), column, mark, options, in_percent)
     if mark == "," and (survey.mark or survey.two_ways):
         result.notes.insert(0, "the decimal mark is a comma")
     elif survey.two_ways:
@@ -60,13 +61,13 @@ def _dressed(
     column: Column,
     mark: str,
     options: ReadOptions,
-    percent_header: bool,
+    in_percent: bool,
 ) -> Converted:
     result = Converted(cells)
     # A spreadsheet's 80 % is the number 0.8, whatever the column is.
     parts = parts.with_columns(scaled=pl.col("percent") & pl.col("stored"))
-    if percent_header or column.is_fraction:
-        parts = as_parts_of_one(parts, column, percent_header, options.out_of, result)
+    if in_percent or column.is_fraction:
+        parts = as_parts_of_one(parts, column, in_percent, options.out_of, result)
     parts = _shifted(parts)
     rounds = column.type == "fixed" or (column.type == "money" and options.round)
     checks, value = _scaled(column, rounds)

@@ -13,9 +13,9 @@ import polars as pl
 from jobs.reading.aliases import QUARTER, WEEK
 from jobs.reading.forms.grid import STORED
 from jobs.reading.labels import YEAR, phrase, quoted, says
-from jobs.reading.options import ReadOptions
+from jobs.reading.options import NO_OPTIONS, ReadOptions
 from jobs.reading.values.converted import Converted, Problem, Undecided, each
-from jobs.reading.values.dates import TIME, Calendar, convert_dates, month_named
+from jobs.reading.values.dates import TIME, Dating, convert_dates, month_named
 from jobs.reading.values.period_words import (
     FILLER,
     MONTH_WORD,
@@ -53,14 +53,13 @@ WEEK_ENDING = "(?:week|wk|w) ?(?:ending|ended|end|e)"
 WEEK_STARTING = "(?:week|wk|w) ?(?:commencing|starting|beginning|c)"
 
 
-def period_of(text: str, options: ReadOptions | None = None) -> str:
+def period_of(text: str, options: ReadOptions = NO_OPTIONS) -> str:
     """One period as a column gives it."""
-    options = options or ReadOptions()
-    calendar = Calendar(options.date_format)
+    dating = Dating(options.date_format)
     try:
-        [period] = convert_periods(pl.Series([text]), "", calendar, options.periods_a_year).values
+        [period] = convert_periods(pl.Series([text]), "", dating, options.periods_a_year).values
     except Undecided as doubt:
-        raise Refusal(f"the period {quoted([text])} {doubt.reason}") from None
+        raise Refusal(f"the period {doubt}") from None
     if period is None:
         raise Refusal(
             f"the period {quoted([text])} is {NOT_A_PERIOD.problem}. {NOT_A_PERIOD.remedy}"
@@ -68,9 +67,7 @@ def period_of(text: str, options: ReadOptions | None = None) -> str:
     return str(period)
 
 
-def convert_periods(
-    cells: pl.Series, header: str, calendar: Calendar, a_year: int | None = None
-) -> Converted:
+def convert_periods(cells: pl.Series, header: str, dating: Dating, a_year: int | None) -> Converted:
     """`a_year` is how many numbered periods a year has, if the user has said."""
     if a_year not in (None, *PERIODS_A_YEAR):
         raise Refusal(f"--periods-a-year is one of {', '.join(map(str, PERIODS_A_YEAR))}.")
@@ -80,7 +77,7 @@ def convert_periods(
     doubts: dict[str, list[str]] = {}
     if a_year is None:
         a_year, doubts = _numbering(labels)
-    days = _days(labels, calendar)
+    days = _days(labels, dating)
 
     def read(cell: str) -> str | Problem:
         label = labels[cell]
@@ -143,7 +140,7 @@ def _written_days(label: str) -> list[str]:
     return dates if all(month_named(re.sub("^(er|st|nd|rd|th)", "", n)) for n in names) else []
 
 
-def _days(labels: dict[str, str], calendar: Calendar) -> dict[str, list[date | None]]:
+def _days(labels: dict[str, str], dating: Dating) -> dict[str, list[date | None]]:
     """Whether 01/03/2025 is in March is for the whole column to say."""
     written = {
         cell: [cell] if re.fullmatch(r"\x00[3-6]\d{4}", cell) else _written_days(label)
@@ -151,7 +148,7 @@ def _days(labels: dict[str, str], calendar: Calendar) -> dict[str, list[date | N
     }
     cell_of = {text: cell for cell, texts in written.items() for text in texts}
     try:
-        dates = convert_dates(pl.Series(list(cell_of), dtype=pl.String), calendar).values
+        dates = convert_dates(pl.Series(list(cell_of), dtype=pl.String), dating).values
     except Undecided as doubt:
         raise Undecided(cell_of[doubt.cell], doubt.reason) from None
     day_of = dict(zip(cell_of, dates, strict=True))
