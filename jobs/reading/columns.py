@@ -4,8 +4,7 @@ import polars as pl
 
 from jobs.reading.body import TOTAL, Body
 from jobs.reading.faults import faults_of
-from jobs.reading.forms.grid import as_typed
-from jobs.reading.forms.sheet import UNCOMPUTED
+from jobs.reading.forms.grid import UNCOMPUTED, as_typed
 from jobs.reading.header.header import Header
 from jobs.reading.labels import quoted
 from jobs.reading.options import Column

@@ -4,9 +4,6 @@ import re
 
 from jobs.reading.forms.delimited import text_grids
 from jobs.reading.forms.grid import Grid
-from jobs.reading.forms.html import html_grid
-from jobs.reading.forms.parquet import parquet_grid
-from jobs.reading.forms.workbook import sheet_grids
 from jobs.reading.options import ReadOptions
 from jobs.reading.source import Source
 from ledger.errors import Refusal
@@ -28,13 +25,20 @@ NOT_TABLES = [
 
 def open_grids(source: Source, options: ReadOptions, *, aligned: bool = False) -> list[Grid]:
     """Every grid in which the table may be. `aligned` also tries columns lined up with spaces."""
+    # Most files are text, and should not wait for the other forms to be imported.
     start = source.start()[:512]
     if start.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\xd0\xcf\x11\xe0")):
+        from jobs.reading.forms.workbook import sheet_grids
+
         return sheet_grids(source, options.sheet)
     if start.startswith(b"PAR1"):
+        from jobs.reading.forms.parquet import parquet_grid
+
         return [parquet_grid(source)]
     # Without its NULs, UTF-16 looks like any other text.
     if re.match(HTML, start.replace(b"\0", b"")):
+        from jobs.reading.forms.html import html_grid
+
         return [html_grid(source, options.encoding)]
     for signature, kind in NOT_TABLES:
         if re.match(signature, start):

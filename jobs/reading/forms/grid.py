@@ -12,6 +12,7 @@ from jobs.reading import limits
 # Starts a cell that the file stores as a number. Its point is a decimal point whatever the
 # convention of the typed text around it. No other cell holds this character.
 STORED = "\0"
+UNCOMPUTED = "#formula never computed"  # stands in a cell in place of the result
 # What may surround a value without being seen.
 SPACES = " \t\n\r\u00a0\u2007\u2009\u200b\u200e\u200f\u202f\u3000\ufeff"
 SERIAL_ZERO = date(1899, 12, 30)  # the day that spreadsheets count from, unless they say otherwise

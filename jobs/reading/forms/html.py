@@ -7,8 +7,8 @@ from html.parser import HTMLParser
 from jobs.reading import limits
 from jobs.reading.encoding import find_encoding, utf8_text
 from jobs.reading.forms import formats
-from jobs.reading.forms.grid import SERIAL_ZERO, Grid
-from jobs.reading.forms.sheet import UNCOMPUTED, Sheet, raised
+from jobs.reading.forms.grid import SERIAL_ZERO, UNCOMPUTED, Grid
+from jobs.reading.forms.sheet import Sheet, raised
 from jobs.reading.source import Source
 from ledger.errors import Refusal
 

@@ -6,8 +6,8 @@ from datetime import date
 from jobs.reading import limits
 from jobs.reading.forms.archive import Archive, Attributes, Handler
 from jobs.reading.forms.formats import PERCENT, TIME, format_showing
-from jobs.reading.forms.grid import SERIAL_ZERO
-from jobs.reading.forms.sheet import UNCOMPUTED, Choose, Sheet, raised
+from jobs.reading.forms.grid import SERIAL_ZERO, UNCOMPUTED
+from jobs.reading.forms.sheet import Choose, Sheet, raised
 
 # A name is that of its namespace, whatever prefix the file gives it, a space, and its own.
 OFFICE, STYLE, TABLE, TEXT, DRAWING = (

@@ -19,7 +19,6 @@ SCHEMA = {"row": pl.Int64, "column": pl.Int32, "text": pl.String, "format": pl.C
 BATCH = 100_000
 # Given each sheet's name and whether it is visible, the names of those to read.
 Choose = Callable[[dict[str, bool]], list[str]]
-UNCOMPUTED = "#formula never computed"
 # Raised text stands between these two characters, until `pack` has looked at it.
 UP, DOWN = "\ufdd0", "\ufdd1"
 # A raised 1, *, (2) or a) points to a footnote. The raised letters of 1er or Mme do not.

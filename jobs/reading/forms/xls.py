@@ -8,8 +8,8 @@ from typing import Any
 
 from jobs.reading import limits
 from jobs.reading.forms.formats import BUILT_IN, GENERAL, SERIAL_ZERO_1904
-from jobs.reading.forms.grid import SERIAL_ZERO
-from jobs.reading.forms.sheet import UNCOMPUTED, Choose, Sheet, raised
+from jobs.reading.forms.grid import SERIAL_ZERO, UNCOMPUTED
+from jobs.reading.forms.sheet import Choose, Sheet, raised
 
 OWN_FORMATS = 164  # the first number that a workbook gives to a format of its own
 FORMULA, COMPUTED_BY_EXCEL = 0x0006, 0x01C1  # kinds of record

@@ -8,8 +8,8 @@ from urllib.parse import unquote
 
 from jobs.reading.forms.archive import Archive, Attributes, Handler, local
 from jobs.reading.forms.formats import BUILT_IN, GENERAL, SERIAL_ZERO_1904
-from jobs.reading.forms.grid import SERIAL_ZERO
-from jobs.reading.forms.sheet import UNCOMPUTED, Choose, Sheet, raised
+from jobs.reading.forms.grid import SERIAL_ZERO, UNCOMPUTED
+from jobs.reading.forms.sheet import Choose, Sheet, raised
 
 TRUE = ("1", "true")
 RANGE = re.compile(r"([A-Z]+)([0-9]{1,9}):([A-Z]+)([0-9]{1,9})")

@@ -4,10 +4,6 @@ from pathlib import Path
 
 from jobs.reading import limits
 from jobs.reading.forms import open_grids
-from jobs.reading.life.assemble import assemble
-from jobs.reading.life.figures import LifeFile
-from jobs.reading.life.sheets import read_sheets
-from jobs.reading.life.xtbml import read_xtbml
 from jobs.reading.options import NO_OPTIONS, ReadOptions
 from jobs.reading.result import LifeTables
 from jobs.reading.source import Source
@@ -17,6 +13,12 @@ from ledger.errors import Refusal
 
 def read_life_tables(path: str | Path, options: ReadOptions = NO_OPTIONS) -> LifeTables:
     """Every year's table in the file, or the one that `options.year` picks."""
+    # Imported here, so that reading any other file does not wait for them.
+    from jobs.reading.life.assemble import assemble
+    from jobs.reading.life.figures import LifeFile
+    from jobs.reading.life.sheets import read_sheets
+    from jobs.reading.life.xtbml import read_xtbml
+
     check_decimal(options.decimal)
     if options.extend not in (None, "kannisto"):
         raise Refusal(

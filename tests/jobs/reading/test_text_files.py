@@ -1,6 +1,7 @@
 import gzip
 import hashlib
 import io
+import subprocess
 import sys
 
 import polars as pl
@@ -81,6 +82,18 @@ def test_a_clean_file_never_leaves_the_columnar_path(read, monkeypatch):
         monkeypatch.setattr(f"jobs.reading.{slow}", None)
     text = HEADER + "".join(f"{n:07},2020,{n}.25,A,0.5\n" for n in range(60_000))
     assert read(text).frame["salary"].sum() == 100 * 59_999 * 30_000 + 25 * 60_000
+
+
+def test_a_plain_file_loads_no_other_form(saved):
+    script = (
+        "import sys; from jobs.reading import Column, read_table\n"
+        "read_table(sys.argv[1], [Column('member_id', 'id')]); print(*sys.modules)"
+    )
+    command = [sys.executable, "-c", script, saved("member_id,year\n007,2020\n")]
+    loaded = subprocess.check_output(command, text=True).split()
+    folders = ("jobs.reading.forms.", "jobs.reading.life.")
+    forms = {name for name in loaded if name.startswith(folders)}
+    assert forms == {"jobs.reading.forms.delimited", "jobs.reading.forms.grid"}
 
 
 def test_faults_carry_the_files_own_row_numbers(read):
