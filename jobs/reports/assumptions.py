@@ -1,6 +1,5 @@
 """What a projection assumed, in words."""
 
-from collections import Counter
 from collections.abc import Callable, Iterator
 from typing import Any
 
@@ -73,7 +72,7 @@ def assumptions(projection: Projection) -> dict[str, str]:
 def _whole_lives(projection: Projection) -> dict[str, str]:
     """What is held level or left out, with its size at the last close."""
     start, scenario, calendar = projection.start, projection.scenario, projection.start.calendar
-    sheet, totals, label = start.sheet, Counter(start.totals), calendar.label(start.year)
+    sheet, totals, label = start.sheet, start.totals, calendar.label(start.year)
     schemes = [start.scheme, *(year.state.scheme for year in projection.years)]
     by_subject = {}
     if any(scheme.credited_periods for scheme in schemes):
@@ -128,7 +127,7 @@ def _whole_lives(projection: Projection) -> dict[str, str]:
 
 
 def _rises(projection: Projection) -> Iterator[tuple[str, str]]:
-    start, totals = projection.start, Counter(projection.start.totals)
+    start, totals = projection.start, projection.start.totals
     rising = [year.state for year in projection.years if year.state.scheme.has_rises]
     if not rising:
         return

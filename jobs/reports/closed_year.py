@@ -15,9 +15,8 @@ from ledger.actuarial.income_statement import Statement
 from ledger.actuarial.movements import movements
 from ledger.actuarial.valuation import Cents, Valuation, added
 from ledger.errors import Refusal
-from ledger.fold.closing import Step
+from ledger.fold.postings.declaration import Year
 from ledger.journal.journal import Journal
-from ledger.mortality.annuities import annuities
 from ledger.mortality.life_table import latest_year
 from ledger.projection import survey
 from ledger.projection.behaviour import banded, behaviour
@@ -160,22 +159,22 @@ class ClosedYear:
     @cached_property
     def _movements(self) -> dict[str, Cents]:
         valuations = {name: self._valuations(name) for name in self.law}
-        by_scheme = self._of_ranges(lambda name, step: movements(name, step, *valuations[name]))
+        by_scheme = self._of_ranges(lambda year: movements(year, *valuations[year.name]))
         return {name: added(parts) for name, parts in by_scheme.items()}
 
     @cached_property
     def _surveys(self) -> dict[str, survey.Survey]:
-        def look(name: str, step: Step) -> survey.Survey:
-            totals = self.close.totals[name]
+        def look(year: Year) -> survey.Survey:
+            totals = self.close.totals[year.name]
             average_pay = max(totals["wage_bill"], 1) / max(totals["contributors"], 1)
-            return survey.survey(name, self.law[name], step, average_pay)
+            return survey.survey(year, average_pay)
 
         return {name: survey.combined(parts) for name, parts in self._of_ranges(look).items()}
 
-    def _of_ranges(self, look: Callable[[str, Step], T]) -> dict[str, list[T]]:
+    def _of_ranges(self, look: Callable[[Year], T]) -> dict[str, list[T]]:
         def of_range(key_range: int) -> dict[str, T]:
             _, step = published_step(self.journal, key_range, self.year)
-            return {name: look(name, step) for name in self.law}
+            return {name: look(step.of(name)) for name in self.law}
 
         reading = f"Reading {self.journal.calendar.label(self.year)}"
         parts = list(each_tracked(of_range, self.journal.key_ranges, reading))
@@ -192,7 +191,7 @@ class ClosedYear:
             latest_year(tables, self.year - 1) or self.close.sheets[name].life_table_year
         ]
         return [
-            Valuation(scheme, journal.values(name, year), annuities(table, scheme.valuation_rate))
+            Valuation.on(table, scheme, journal.values(name, year))
             for scheme, year in ((self._before(name), self.year - 1), (self.law[name], self.year))
         ]
 

@@ -49,10 +49,9 @@ def valued(
     if unknown := set(methods) - set(METHODS):
         raise Refusal(f"There is no method {min(unknown)!r}. Use {', '.join(METHODS)}.")
     check_gdp(gdp)
-    exact = checked_rates(rates) or default_rates(closed, assumed)
+    exact = rates_to_use(closed, assumed, rates)
     growing = runs(closed, [assumed], end, scheme, closed.year)
-    level = runs(closed, [frozen(assumed)], end, scheme, closed.year)
-    both = valuations(growing, exact, "growing") + valuations(level, exact, "frozen")
+    both = valuations(growing, frozen_runs(closed, assumed, scheme), exact)
     methods = methods or list(METHODS)
     if by_age:
         return age_table(closed, both, methods), growing
@@ -64,29 +63,32 @@ def check_gdp(gdp: Decimal | None) -> None:
         raise Refusal(f"A GDP of {gdp} cannot be. Give it in the ledger's currency, in full.")
 
 
-def checked_rates(rates: Iterable[Decimal | float | str]) -> list[Decimal]:
-    exact = list(dict.fromkeys(Decimal(str(rate)) for rate in rates))
+def rates_to_use(
+    closed: ClosedYear, scenario: Scenario, asked: Iterable[Decimal | float | str]
+) -> list[Decimal]:
+    exact = list(dict.fromkeys(Decimal(str(rate)) for rate in asked))
     for rate in exact:
         if not LOWEST <= rate <= HIGHEST:
             raise Refusal(f"{rate} is not a believable discount rate. Write 3% as 0.03.")
-    return exact
-
-
-def default_rates(closed: ClosedYear, scenario: Scenario) -> list[Decimal]:
     growth = fixed(scenario.wage_growth.at(closed.year + HORIZON, WAGE_GROWTH), 4)
-    return [(growth + Decimal(spread)).normalize() for spread in SPREADS]
+    return exact or [(growth + Decimal(spread)).normalize() for spread in SPREADS]
 
 
-def frozen(scenario: Scenario) -> Scenario:
-    """Wages only keep up with prices."""
+def frozen_runs(closed: ClosedYear, scenario: Scenario, scheme: str | None) -> Runs:
+    """With wages that only keep up with prices."""
     # Wages have another default than prices, so each year's inflation is spelt out.
     years = scenario.inflation.points.keys() - {0}
     span = range(min(years) - 1, max(years) + 1) if years else ()
     points = {year: scenario.inflation.at(year, INFLATION) for year in (0, *span)}
-    return replace(scenario, wage_growth=Schedule(points))
+    frozen = replace(scenario, wage_growth=Schedule(points))
+    return runs(closed, [frozen], closed.year + HORIZON, scheme, closed.year)
 
 
-def valuations(projections: Runs, rates: Sequence[Decimal], wages: str) -> list[Valuation]:
+def valuations(growing: Runs, frozen: Runs, rates: Sequence[Decimal]) -> list[Valuation]:
+    return _valuations(growing, rates, "growing") + _valuations(frozen, rates, "frozen")
+
+
+def _valuations(projections: Runs, rates: Sequence[Decimal], wages: str) -> list[Valuation]:
     """Each scheme's, then their sum if there are several."""
     each = [
         Valuation(

@@ -26,7 +26,7 @@ from jobs.statements.run.plan import PACES
 from jobs.statements.run.received import received
 from jobs.statements.run.recipients import members_in
 from jobs.views.member_history import member_history
-from jobs.views.postings import account, postings_through
+from jobs.views.postings import postings_through, with_levels
 from ledger.columns import frame_of
 from ledger.errors import Refusal
 from ledger.fold.postings.declaration import HELD
@@ -74,7 +74,7 @@ def member_record(journal: Journal, member_id: str, as_of: date | None) -> Json:
     day = as_of or max([journal.calendar.last_day(journal.open_year), *dates])
     died = dates_of(journal, facts.DEATHS, pl.Series([key]), "died")[0]
     history = {
-        "postings": _postings(journal, key, member.member_id, day),
+        "postings": _postings(journal, key, day),
         "payments": payments_of(journal, member_id).select(pl.exclude("entry"), "entry"),
         "statements": _statements(journal, keys),
         "letters": _letters(journal, key),
@@ -127,15 +127,15 @@ def _facts(journal: Journal, kind: FactKind, keys: Sequence[int], ids: list[str]
     )
 
 
-def _postings(journal: Journal, key: int, member_id: str, day: date) -> pl.DataFrame:
+def _postings(journal: Journal, key: int, day: date) -> pl.DataFrame:
     """A survivor's working is left out: it starts from the pension of the deceased."""
     notation = notation_of(LATEST)
-    workings = []
-    for posting in postings_through(member_history(journal, key), day):
+    postings, workings = postings_through(member_history(journal, key), day), []
+    for posting in postings:
         column = next((name for name in reversed(HELD) if posting.changes.get(name)), None)
         text = posting.workings[column].text(notation) if column else ""
         workings.append(text.removeprefix("0 − ") if any(sign in text for sign in "×÷") else None)
-    rows = account(journal, member_id, day).drop("entry").rename({"amount": "balance_change"})
+    rows = with_levels(journal, postings).drop("entry").rename({"amount": "balance_change"})
     return rows.select(pl.exclude("working"), working=pl.Series(workings, dtype=pl.String))
 
 

@@ -15,10 +15,11 @@ from ledger.projection import run
 from ledger.projection.generations import generations as of_generations
 from ledger.projection.run import Projection
 from ledger.projection.scenario import HORIZON, Scenario
-from ledger.projection.year import Year
+from ledger.projection.year import ProjectedYear
 from ledger.text import nearest
 
 Runs = Sequence[tuple[str, Projection]]  # each with its scheme's name
+NOBODY_RETIRES = "Nobody retires."
 DECIDED = (
     *("dependency_ratio", "target_replacement_rate", "contribution_rate"),
     *("acquisition_rate", "revaluation_rate", "indexation_rate"),
@@ -143,7 +144,7 @@ def _table(rows: list[dict[str, Any]], key: str, figures: Sequence[str]) -> pl.D
     return frame_of(rows, [key, "scheme", "scenario", *figures, "note"])
 
 
-def _year(year: Year) -> dict[str, Any]:
+def _year(year: ProjectedYear) -> dict[str, Any]:
     state = year.state
     sheet, values, observed = state.sheet, state.values, state.observed
     heads = quotient(year.pensioners, year.contributors, 9)
@@ -152,7 +153,7 @@ def _year(year: Year) -> dict[str, Any]:
     own = float(observed.pensions) - left / (1 + float(state.scheme.indexation_at_close(values)))
     mean_pension = own / year.pensioners if year.pensioners else None
     mean_wage = quotient(observed.wage_bill, year.contributors, 2)
-    notes = [sheet.note, "Nobody retires." if year.replacement_rate is None else None]
+    notes = [sheet.note, NOBODY_RETIRES if year.replacement_rate is None else None]
     return {
         "year": state.year,
         "contributors": fixed(year.contributors, 1),

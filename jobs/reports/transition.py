@@ -8,7 +8,6 @@ import polars as pl
 from ledger.columns import decimals
 from ledger.dates import first_dates, month_number
 from ledger.errors import Refusal
-from ledger.fold.postings.supplements import indexed_survivors
 from ledger.fold.rises import BEFORE_ANY_BAND
 from ledger.journal.facts import SURVIVORS
 from ledger.journal.journal import Journal
@@ -113,7 +112,7 @@ def opening_survivors(
         step, parts = year_step(history, accounts, year, journal.head.number), []
         for name in names:
             if paid := step.in_year.schemes[name].survivors:
-                rows, amounts = paid.rows, indexed_survivors(step.of(name))
+                rows, amounts = paid.rows, step.of(name).indexed_survivors.amount
                 columns = rows.key, rows.deceased(history.keys), name, rows.start, rows.end, amounts
                 part = pl.DataFrame(dict(zip(_SURVIVORS, columns, strict=True))).cast(_SURVIVORS)
                 parts.append(part.filter((paid.last >= 12) & (amounts > 0)))

@@ -19,7 +19,7 @@ from ledger.journal.reopened import with_stand_ins
 from ledger.money import Ints, decimal, mul_div
 from ledger.replay.dues import paying_basis
 from ledger.replay.history import load_history
-from ledger.replay.replay import in_year, year_step
+from ledger.replay.replay import scheme_years
 from ledger.schemes.working import Working
 
 COLUMNS = (
@@ -74,7 +74,6 @@ def priced_years(journal: Journal, keys: Ints, through: int = 0) -> Iterator[Pri
     """
     basis = paying_basis(journal, 0)
     journal, closed = with_stand_ins(journal, basis.stand_ins), basis.last_close_used
-    head = journal.head.number
     for key_range in np.unique(keys // RANGE).tolist():
         slots = np.unique(keys[keys // RANGE == key_range]) % RANGE
         history = load_history(journal, key_range, pay_through=closed, slots=slots)
@@ -84,15 +83,10 @@ def priced_years(journal: Journal, keys: Ints, through: int = 0) -> Iterator[Pri
             if fact in (RETIREMENTS, DEATHS)
             for segment in table.segments
         ]
-        accounts = history.opening(head)
+        accounts = history.opening(journal.head.number)
         for year in range(journal.first_year, max([through, *dated]) + 1):
-            if year <= closed:
-                step = year_step(history, accounts, year, head)
-                accounts, schemes = step.closing, list(map(step.of, step.postings))
-            else:
-                lived = in_year(history, accounts, year, head, None, closed)
-                accounts, terms = lived.after, journal.terms(year, closed)
-                schemes = [Year(name, lived, terms.values_of(name)) for name in lived.law]
+            schemes = scheme_years(history, accounts, year, closed)
+            accounts = schemes[0].accounts
             yield from (PricedYear(scheme, year > closed + 1) for scheme in schemes)
 
 
@@ -104,7 +98,7 @@ def awards_in(priced: PricedYear) -> Iterator[Award]:
             amounts = int(commuted.pension[row]), int(commuted.lump_sum[row])
             lump_sums[commuted.slots[row], commuted.month[row]] = LumpSum(*amounts, working)
     for done in year.events.liquidations:
-        keys = year.in_year.members.keys[done.slots].tolist()
+        keys = year.members.keys[done.slots].tolist()
         for row, (key, month) in enumerate(zip(keys, done.month.tolist(), strict=True)):
             yield Award(key, month, priced, done, row, lump_sums.get((done.slots[row], month)))
 

@@ -7,16 +7,24 @@ import numpy as np
 import polars as pl
 
 from jobs.runtime.progress import each_tracked
-from jobs.views.account_figures import fund_columns, liabilities, roll_forward_columns, valuation
+from jobs.views.account_liability import liabilities, valuation
 from jobs.views.account_list import balances, named
-from jobs.views.published import roll_forward_lines
+from jobs.views.published import SUMS, roll_forward_lines
 from ledger.actuarial.valuation import Valuation
 from ledger.columns import decimals
+from ledger.fold import postings
+from ledger.fold.accounts import Accounts
+from ledger.fold.flows import fund_columns
+from ledger.fold.inputs import NO_SURVIVORS
+from ledger.fold.postings.declaration import Year
 from ledger.fold.postings.fund import fund_lines
+from ledger.fold.postings.supplements import survivors_in_payment
+from ledger.fold.tally import levels
 from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
 from ledger.journal.members import directory
-from ledger.money import sum_by, units
+from ledger.journal.rows import Table
+from ledger.money import Ints, sum_by, units
 from ledger.replay import restatements
 from ledger.replay.debts import CLOSE_LINES, debts_at_close
 from ledger.replay.replay import opening_of, published_step
@@ -111,9 +119,10 @@ def _accounts(
         _, last = published_step(journal, key_range, year - 1)
     ids, parts = directory(journal, key_range)["member_id"], []
     for name, valued in valuations.items():
-        lines = roll_forward_columns(step, name, sealed, last)
+        closed, year_before = step.of(name), last.of(name) if last and name in last.terms else None
+        lines = _roll_forward(closed, sealed, year_before)
         figures = {_column(*line): amounts for line, amounts in lines.items()}
-        figures |= fund_columns(step, name, corrected) | liabilities(step, name, valued)
+        figures |= _fund(closed, corrected) | liabilities(closed, valued)
         own = debts.filter(pl.col("key") // RANGE == key_range, scheme=name)
         slots = own["key"].to_numpy() % RANGE
         figures |= {line: sum_by(slots, own[line].to_numpy(), len(ids)) for line in CLOSE_LINES}
@@ -125,3 +134,36 @@ def _accounts(
         part = pl.DataFrame({"member_id": ids, "scheme": position, **columns}).cast(schema)
         parts.append(part.filter(pl.any_horizontal(pl.col(list(columns)) != 0)))
     return pl.concat(parts)
+
+
+def _fund(year: Year, restated: Table) -> dict[str, Ints]:
+    """`restated` is the restatements since the close before."""
+    slots, size, top_ups = restated["slot"], len(year), year.top_ups()
+    return fund_columns(year) | {
+        "earlier_contributions": sum_by(slots, restated[f"{year.name}.contributions"], size),
+        "arrears": sum_by(slots, restated[f"{year.name}.arrears"], size),
+        "minimum_paid": sum_by(top_ups.slots, top_ups.pensions.due(), size),
+    }
+
+
+def _roll_forward(year: Year, sealed: Accounts, last: Year | None) -> dict[tuple[str, str], Ints]:
+    """By sum and line, signed. `sealed` and `last` are the year before, as it was published."""
+
+    def held(accounts: Accounts, of: Year, after_close: bool) -> dict[str, Ints]:
+        columns = levels(accounts, year.name).values()
+        balances, pensions, members = (column.astype(np.int64) for column in columns)
+        slots = (of.events.survivors.rows if of.events.survivors else NO_SURVIVORS).slots
+        paid = sum_by(slots, survivors_in_payment(of, after_close), len(year))
+        return {"balances": balances, "pensions": pensions, "members": members, "survivors": paid}
+
+    opening = held(sealed, last or year, after_close=last is not None)
+    start = held(year.in_year.before, year, after_close=False)
+    closing, posted = held(year.accounts, year, after_close=True), postings.by_account(year)
+    columns = {(SUMS[line.column], line.label): posted[line.key] for line in postings.lines()}
+    for of in opening:
+        columns[of, "opening"], columns[of, "closing"] = opening[of], closing[of]
+        columns[of, "earlier years"] = start[of] - opening[of]
+    opened, gone = year.closing.opened, year.events.endings.slots
+    columns["members", "joined"] = opened.astype(np.int64) - year.opening.opened
+    columns["members", "deaths"] = -sum_by(gone, opened[gone], len(year))
+    return columns

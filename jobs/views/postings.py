@@ -46,9 +46,14 @@ class Posting(NamedTuple):
 def account(journal: Journal, member_id: str, day: date) -> pl.DataFrame:
     """Every posting through `day`, as it should have been given all that the journal knows."""
     history = member_history(journal, key_of(journal, member_id))
+    return with_levels(journal, postings_through(history, day))
+
+
+def with_levels(journal: Journal, postings: Iterable[Posting]) -> pl.DataFrame:
+    """A row for each posting, with what the account holds after it."""
     rows: list[dict[str, Any]] = []
     levels: dict[str, Levels] = defaultdict(Counter)
-    for posting in postings_through(history, day):
+    for posting in postings:
         level, change = levels[posting.scheme], Counter(posting.changes)
         level.update(change)
         places = journal.schemes[posting.scheme].places
@@ -73,29 +78,19 @@ def postings_through(history: History, day: date) -> list[Posting]:
     return [posting for posting in postings if posting.date <= day]
 
 
-def _years(history: History, day: date) -> Iterator[list[Year]]:
-    """Each year's schemes."""
-    for in_year, step in years_through(history, day):
-        terms = history.journal.terms(in_year.year)
-        yield [
-            step.of(name) if step else Year(name, in_year, terms.values_of(name))
-            for name in in_year.law
-        ]
-
-
 def _own(history: History, day: date) -> Iterator[Posting]:
     levels: dict[str, Levels] = defaultdict(Counter)
     for opening in _openings(history):
         levels[opening.scheme].update(opening.changes)
         yield opening
-    for schemes in _years(history, day):
+    for schemes in years_through(history, day):
         for at_close in (False, True):
             for year in schemes:
                 kinds = [kind for kind in KINDS if kind.at_close == at_close]
                 yield from _postings(history, year, kinds, levels[year.name])
         for year in schemes:
             for column in HELD:
-                check_sum(year, column, 0, levels[year.name][column], year.ending(column))
+                check_sum(year, column, levels[year.name][column], getattr(year.closing, column))
 
 
 def _openings(history: History) -> Iterator[Posting]:
@@ -120,7 +115,7 @@ def _as_a_survivor(journal: Journal, key: int, day: date) -> Iterator[Posting]:
     for deceased, name in deceased_of(journal, key):
         history = member_history(journal, deceased)
         levels: dict[tuple[int, int], Levels] = defaultdict(Counter)  # of each of their rows
-        for schemes in _years(history, day):
+        for schemes in years_through(history, day):
             for year in [year for year in schemes if year.name == name]:
                 rows = year.events.survivors.rows if year.events.survivors else NO_SURVIVORS
                 for row in sorted(np.flatnonzero(rows.key == key).tolist(), key=rows.span.item):
@@ -165,7 +160,7 @@ def _posting(year: Year, kind: Kind, batch: Batch, row: int, levels: Levels) -> 
             workings[column] = Rounded(working) - money(levels[column])
     month = int(batch.month if isinstance(batch.month, int) else batch.month[row])
     if kind.at_close:
-        day = year.in_year.calendar.last_day(year.in_year.year)
+        day = year.in_year.calendar.last_day(year.number)
     else:
         day = first_of(month) if batch.day is None else day_of(batch.day[row])
     text = explanation.text(results)
@@ -177,7 +172,7 @@ def _entries(
 ) -> Iterator[int]:
     """Those of the facts behind a posting, and of the close that set its rates."""
     for fact in kind.facts:
-        yield from _entries_of(history, getattr(facts, fact), year.name, year.in_year.year)
+        yield from _entries_of(history, getattr(facts, fact), year.name, year.number)
     if kind in (RISE, RISE_SETTLED, SURVIVOR_RISEN):
         for entry, rise in history.journal.recorded(RiseEvent):
             if (rise.scheme, rise.place) == (year.name, month):
@@ -185,8 +180,8 @@ def _entries(
     if payee is not None:
         rows = history.rows(facts.SURVIVORS, year.name)
         yield from rows.entries()[rows.columns["survivor"] == payee].tolist()
-    if year.close and (kind.at_close or kind is TOP_UP):
-        yield history.journal.closes[year.in_year.year].entry
+    if year.closes and (kind.at_close or kind is TOP_UP):
+        yield history.journal.closes[year.number].entry
 
 
 def _entries_of(history: History, fact: facts.Fact, scheme: str, year: int) -> list[int]:

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal, InvalidOperation
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -18,7 +19,6 @@ from ledger.dates import age_text, day_of, first_of, month_number
 from ledger.errors import Refusal
 from ledger.fold import quote as fold
 from ledger.fold.accounts import Accounts
-from ledger.fold.closing import Step
 from ledger.fold.conversion import Liquidations
 from ledger.fold.credits import with_credits
 from ledger.fold.inputs import (
@@ -84,9 +84,11 @@ def quote(
         )
     history = member_history(journal, key_of(journal, member_id))
     _require_alive(history, member_id, month)
-    accounts, last = history.opening(journal.head.number), None
-    for in_year, step in years_through(history, calendar.last_day(year - 1)):
-        accounts, last = step.closing if step else in_year.after, step or last
+    accounts, last_pay = history.opening(journal.head.number), dict[str, Earnings]()
+    for past in chain.from_iterable(years_through(history, calendar.last_day(year - 1))):
+        accounts = past.accounts
+        if past.closes:
+            last_pay[past.name] = past.closed.pay
     accounts = replay.opening_of(journal, accounts, year)
 
     rows, reasons = [], []
@@ -96,7 +98,9 @@ def quote(
         asked = ordinary_retirements(np.array([0]), np.array([month]), units(share, 6))
         asked = asked._replace(commuted=np.array([commuted]))
         try:
-            rows.append(_quoted(history, accounts, last, name, asked, type_name or ""))
+            rows.append(
+                _quoted(history, accounts, last_pay.get(name), name, asked, type_name or "")
+            )
         except _Barred as reason:
             if not transfer:
                 reasons.append(f"In {name}, {reason}.")
@@ -158,7 +162,7 @@ def _has_account(history: History, accounts: Accounts, name: str, month: int) ->
 def _quoted(
     history: History,
     accounts: Accounts,
-    last: Step | None,
+    last_pay: Earnings | None,
     name: str,
     asked: Retirements,
     type_name: str,
@@ -176,7 +180,7 @@ def _quoted(
             f"the minimum age is {age_text(minimum)}, which the member reaches on "
             f"{first_of(month + minimum - age)}"
         )
-    pay, on_record = _pay(facts, accounts, last, name, journal.calendar.month_in_year(month))
+    pay, on_record = _pay(facts, accounts, last_pay, name, journal.calendar.month_in_year(month))
     terms = ChainMap({name: period.terms}, journal.terms(year))
     given = journal.schemes_in(year), members, accounts, facts, terms
     quotes = fold.quote(*given, name, asked, _last_year(period, accounts, name, pay))
@@ -235,17 +239,15 @@ def _working(period: Period, done: Liquidations) -> str:
 
 
 def _pay(
-    facts: YearFacts, accounts: Accounts, last: Step | None, name: str, months_worked: int
+    facts: YearFacts, accounts: Accounts, last_pay: Earnings | None, name: str, months_worked: int
 ) -> tuple[Earnings, bool]:
     """The year's pay on record, or else the last closed year's, going on until the day."""
     salary, fraction = facts.earnings[name]
     pay = Earnings(salary, np.minimum(fraction, WHOLE))
     pay = with_credits(pay, facts.credits.get(name), accounts.dead)
-    if pay.salary[0] or pay.fraction[0] or not last or name not in last.postings:
+    if pay.salary[0] or pay.fraction[0] or not last_pay:
         return pay, True
-    return Earnings(
-        *(mul_div(column, months_worked, 12) for column in last.postings[name].pay)
-    ), False
+    return Earnings(*(mul_div(column, months_worked, 12) for column in last_pay)), False
 
 
 def _last_year(period: Period, accounts: Accounts, name: str, pay: Earnings) -> fold.LastYear:
@@ -253,7 +255,7 @@ def _last_year(period: Period, accounts: Accounts, name: str, pay: Earnings) -> 
     if not scheme.can_accrue(values):
         return fold.LastYear(*np.zeros((3, 1), np.int64))
     counted = scheme.counted(*pay, values)
-    inputs = AccrualInputs(held.balance, held.memory, held.share, counted, pay.fraction, None)
+    inputs = AccrualInputs(held.balance, held.memory, held.share, counted, pay.fraction)
     return fold.LastYear(pay.fraction, scheme.accrue(inputs, values).credit, pay.fraction)
 
 

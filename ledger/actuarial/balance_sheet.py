@@ -175,19 +175,18 @@ def _fund(position: Position) -> dict[str, Decimal]:
     scheme, given, totals = position.scheme, position.given, Totals(position.totals)
     opening = position.last.buffer_fund if position.last else rounded(scheme.buffer_fund, 2)
     earned = Fraction(opening) * Fraction(given.get("fund_return", scheme.fund_return))
-    amounts = {line.key: decimal(totals[line.key]) for line in cash_lines()} | {
+    worked_out = {
         "contributions": contributions(scheme, position.values, totals["contribution_base"]),
         "state_contributions": contributions(scheme, position.values, totals["state_base"]),
-        "earlier_contributions": decimal(totals["earlier_contributions"]),
         "fund_return": rounded(earned, 2),
         "pensions_paid": decimal(totals["pensions_due"] + totals["survivors_due"]),
         "survivors_paid": decimal(totals["survivors_due"]),
-        "write_offs": decimal(totals["write_offs"]),
-        "contributions_written_off": decimal(totals["contributions_written_off"]),
-        "arrears": decimal(totals["arrears"]),
         "costs": rounded(given.get("costs", 0), 2),
         "fund_adjustment": ZERO,
     }
+    # Each other line is the close's total of the same name.
+    others = (line.key for line in fund_lines() if line.key not in worked_out)
+    amounts = worked_out | {key: decimal(totals[key]) for key in others}
     computed = opening + sum(amount for _, amount in _movements(amounts))
     closing = given.get("buffer_fund", computed)
     stored = {

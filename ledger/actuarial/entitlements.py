@@ -7,7 +7,8 @@ from collections.abc import Mapping
 from decimal import Decimal
 from typing import NamedTuple
 
-from ledger.actuarial.income_statement import ZERO, Statement
+from ledger.actuarial.balance_sheet import ZERO
+from ledger.actuarial.income_statement import Statement
 from ledger.fold.postings import liability_causes
 from ledger.money import rounded
 

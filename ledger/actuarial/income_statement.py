@@ -8,13 +8,12 @@ from dataclasses import dataclass
 from decimal import Decimal
 from fractions import Fraction
 
-from ledger.actuarial.balance_sheet import BalanceSheet
+from ledger.actuarial.balance_sheet import ZERO, BalanceSheet
 from ledger.actuarial.turnover import balance_ratio, contribution_asset
 from ledger.fold.postings import causes, liability_causes
 from ledger.money import Exact, rounded
 
 Key = tuple[str, str]  # a section and a line
-ZERO = Decimal("0.00")
 
 
 @dataclass(frozen=True)
@@ -113,10 +112,8 @@ def consolidated(statements: Sequence[Statement]) -> Statement:
     }
     for section in ("opening_balance_sheet", "balance_sheet"):
         assets, owed = lines[section, "total_assets"], lines[section, "pension_liability"]
-        has_ratio = assets is not None and owed
-        lines[section, "balance_ratio"] = (
-            balance_ratio(assets or 0, 0, owed or 0) if has_ratio else None
-        )
+        ratio = balance_ratio(assets, 0, owed) if assets is not None and owed else None
+        lines[section, "balance_ratio"] = ratio
     reasons = dict.fromkeys(statement.reason for statement in statements if statement.reason)
     return Statement(lines, " ".join(reasons) or None)
 

@@ -12,7 +12,6 @@ import numpy as np
 from ledger.actuarial.balance_sheet import worth
 from ledger.actuarial.survivor_movements import survivor_movements
 from ledger.actuarial.valuation import PAID_BY_MID_YEAR, Cents, Factors, Valuation, added, dying
-from ledger.fold.closing import Step
 from ledger.fold.postings import KINDS, causes
 from ledger.fold.postings.declaration import HELD, Line, Year
 from ledger.fold.tally import rights_cells
@@ -21,20 +20,18 @@ from ledger.money import RATE, WHOLE, mul_div, total
 AGE_RULES = ("legal_age", "reference_career")
 
 
-def movements(name: str, step: Step, old: Valuation, new: Valuation) -> Cents:
+def movements(year: Year, old: Valuation, new: Valuation) -> Cents:
     """The rise of the liability by cause, and its level at both ends of the year, in cents.
 
     `old` is last year's balance sheet's. `new` is this year's, but on the same life table.
     """
-    before, closing = step.in_year.before.schemes[name], step.closing.schemes[name]
+    before, closing = year.opening, year.closing
+    at_close = year.members, year.accounts.career, year.number
     old_ages = {rule: old.values[rule] for rule in AGE_RULES if rule in old.values}
-    start = old.factors(step, step.year - 1)
-    end = old._replace(values={**new.values, **old_ages}).factors(step, step.year)
+    start = old.factors(year.members, year.in_year.before.career, year.number - 1)
+    end = old._replace(values={**new.values, **old_ages}).factors(*at_close)
     old_unit, unit = old.scheme.unit_value(old.values), new.scheme.unit_value(new.values)
-    year = step.of(name)
-    moved = added(
-        [*_postings(year, end, old_unit, unit), _passing_of_time(name, step, old, start, end)]
-    )
+    moved = added([*_postings(year, end, old_unit, unit), _passing_of_time(year, old, start, end)])
     was, loading = (Fraction(side.scheme.survivor_loading) for side in (old, new))
     moved[causes.SURVIVORS_TO_COME.key] = was * sum(moved.values())
 
@@ -42,8 +39,8 @@ def movements(name: str, step: Step, old: Valuation, new: Valuation) -> Cents:
         rights = worth(closing.balance, factors.rights) * unit
         return rights, worth(closing.pension, factors.pension)
 
-    on_new_ages = sum(owed(new._replace(annuities=old.annuities).factors(step, step.year)))
-    rights, pensions = owed(new.factors(step, step.year))
+    on_new_ages = sum(owed(new._replace(annuities=old.annuities).factors(*at_close)))
+    rights, pensions = owed(new.factors(*at_close))
     moved |= {
         causes.AGE_RULES.key: (1 + was) * (on_new_ages - sum(owed(end))),
         causes.DISCOUNT_RATE.key: (1 + was) * (rights + pensions - on_new_ages),
@@ -53,7 +50,7 @@ def movements(name: str, step: Step, old: Valuation, new: Valuation) -> Cents:
         "closing_rights": (1 + loading) * rights,
         "closing_pensions": (1 + loading) * pensions,
     }
-    return added([moved, survivor_movements(name, step, old, new)])
+    return added([moved, survivor_movements(year, old, new)])
 
 
 def _postings(year: Year, end: Factors, old_unit: Fraction, unit: Fraction) -> Iterator[Cents]:
@@ -74,22 +71,20 @@ def _postings(year: Year, end: Factors, old_unit: Fraction, unit: Fraction) -> I
     yield {causes.INDEXATION.key: revalued, causes.PAID.key: -Fraction(total(year.closed.due))}
 
 
-def _passing_of_time(
-    name: str, step: Step, opening: Valuation, start: Factors, end: Factors
-) -> Cents:
+def _passing_of_time(year: Year, opening: Valuation, start: Factors, end: Factors) -> Cents:
     """A year less of discount, and the deaths that the opening valuation had counted on.
 
     With ä(x) = ä(x:1) + v·p·ä(x + 1), a survivor's value rises by the interest and by q × what a
     death would have released. Rights that are not discounted, such as capital, gain neither.
     """
-    members, before = step.in_year.members, step.in_year.before.schemes[name]
+    members, before = year.members, year.opening
     scheme, basis = opening.scheme, opening.annuities
     unit = scheme.unit_value(opening.values)
 
     # The same normal age a year on: a career that falls behind is experience, not time.
-    last = step.year - 1
+    last = year.number - 1
     ages, age_months = members.age(last), members.age_months(last)
-    who = members.after(last, step.in_year.before.career)
+    who = members.after(last, year.in_year.before.career)
     cells = rights_cells(scheme, ages, who, opening.values)
     table = scheme.liability_factors(basis, opening.values)
     later = np.vstack([table[1:], table[-1:]]).ravel()[cells]

@@ -4,11 +4,11 @@ from collections.abc import Iterable
 from fractions import Fraction
 from typing import NamedTuple
 
-from ledger.fold.closing import Step
 from ledger.fold.inputs import Members
 from ledger.fold.tally import rights_cells
 from ledger.money import RATE, Ints, mul_div
-from ledger.mortality.annuities import MONTHS, Annuities
+from ledger.mortality.annuities import MONTHS, Annuities, annuities
+from ledger.mortality.life_table import LifeTable
 from ledger.schemes.base import Scheme
 from ledger.schemes.values import Values
 
@@ -28,12 +28,12 @@ class Valuation(NamedTuple):
     values: Values
     annuities: Annuities
 
-    def factors(self, step: Step, year: int) -> Factors:
-        """At the end of the step's year, or of the year before."""
-        career = step.closing.career if year == step.year else step.in_year.before.career
-        return self.factors_of(step.in_year.members, career, year)
+    @classmethod
+    def on(cls, table: LifeTable, scheme: Scheme, values: Values) -> "Valuation":
+        return cls(scheme, values, annuities(table, scheme.valuation_rate))
 
-    def factors_of(self, members: Members, career: Ints, year: int) -> Factors:
+    def factors(self, members: Members, career: Ints, year: int) -> Factors:
+        """At the end of `year`."""
         scheme, values, basis = self
         cells = rights_cells(scheme, members.age(year), members.after(year, career), values)
         return Factors(

@@ -4,6 +4,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
 from functools import cached_property
+from itertools import product
 
 import numpy as np
 
@@ -17,11 +18,11 @@ from ledger.fold.inputs import Earnings, ordinary_retirements
 from ledger.fold.life_events import InYear, cleared
 from ledger.fold.pensions import Changes, Pensions
 from ledger.fold.postings import KINDS
-from ledger.fold.postings.declaration import Batch, Year
+from ledger.fold.postings.declaration import Batch, Kind, Year
 from ledger.fold.rises import RaisedAgain, raise_again
 from ledger.fold.settlement import Repriced
 from ledger.money import WHOLE, Ints, bounded, times
-from ledger.schemes.base import AccountYear, Accrual, AccrualInputs, Scheme, account_year
+from ledger.schemes.base import AccountYear, Accrual, AccrualInputs, account_year
 from ledger.schemes.decision import Terms
 
 
@@ -76,16 +77,10 @@ class Step:
         return self.in_year.year
 
     def of(self, name: str) -> Year:
-        """One scheme's year, to draw postings from."""
-        closed = self.postings[name]
-        return Year(
-            name,
-            self.in_year,
-            closed.terms.values,
-            closed,
-            self.closing.schemes[name],
-            self.postings,
-        )
+        return Year(name, self.in_year, self.terms[name].values, self.closing, self.postings)
+
+    def scheme_years(self) -> list[Year]:
+        return list(map(self.of, self.postings))
 
 
 def close(
@@ -110,24 +105,30 @@ def close(
     postings, holdings = {}, {}
     for name in in_year.law:
         inputs = _inputs(in_year, name, pay[name], terms[name], bequests[name], published_deaths)
-        closed, held = _post(in_year, name, pay[name], inputs, career, terms[name], bequests[name])
-        for kind in KINDS:
-            if kind.applied:
-                year_so_far = Year(name, in_year, terms[name].values, closed, held)
-                closed.applied[kind.label] = list(kind.draw(year_so_far))
-                for batch in closed.applied[kind.label]:
-                    held = _applied(in_year.law[name], held, batch)
-        postings[name], holdings[name] = closed, held
-    return Step(in_year, terms, postings, Accounts(career, accounts.dead, holdings))
+        postings[name], holdings[name] = _post(
+            in_year, name, pay[name], inputs, career, terms[name], bequests[name]
+        )
+    step = Step(in_year, terms, postings, Accounts(career, accounts.dead, holdings))
+    for name, kind in product(postings, KINDS):
+        if kind.applied:
+            step = _applied(step, name, kind)
+    return step
 
 
-def _applied(scheme: Scheme, held: Holdings, batch: Batch) -> Holdings:
-    slots = np.arange(len(held.balance))[batch.slots]
-    if (change := batch.changes.get("balance")) is not None:
-        held = replace(held, memory=scheme.memory_after_conversion(held.memory, slots, -change))
-    balance = bounded(held.balance[slots] + batch.changes.get("balance", 0))
-    pension = bounded(held.pension[slots] + batch.changes.get("pension", 0))
-    return held.with_rows(slots, balance=balance, pension=pension)
+def _applied(step: Step, name: str, kind: Kind) -> Step:
+    year = step.of(name)
+    held, batches = year.closing, list(kind.draw(year))
+    year.closed.applied[kind.label] = batches
+    for batch in batches:
+        slots, memory = np.arange(len(year))[batch.slots], held.memory
+        if (change := batch.changes.get("balance")) is not None:
+            memory = year.scheme.memory_after_conversion(memory, slots, -change)
+        balance = bounded(held.balance[slots] + batch.changes.get("balance", 0))
+        pension = bounded(held.pension[slots] + batch.changes.get("pension", 0))
+        held = replace(held.with_rows(slots, balance=balance, pension=pension), memory=memory)
+    return replace(
+        step, closing=replace(step.closing, schemes={**step.closing.schemes, name: held})
+    )
 
 
 def _inputs(

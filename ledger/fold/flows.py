@@ -2,42 +2,44 @@
 
 import numpy as np
 
-from ledger.fold import postings
-from ledger.fold.closing import Step
+from ledger.fold.postings import KINDS, cash_lines
+from ledger.fold.postings.declaration import Year
+from ledger.fold.postings.fund import fund_lines
 from ledger.money import Ints, sum_by, times
 
 
-def contributions(step: Step, name: str) -> Ints:
+def contributions(year: Year) -> Ints:
     """On salaries, rounded for each member. A close applies the rate once, to the total."""
-    scheme, values = step.in_year.law[name], step.terms[name].values
-    base = scheme.contribution_base(*step.in_year.schemes[name].earnings, values)
-    return times(base, scheme.levy_rate(values))
+    base = year.scheme.contribution_base(*year.events.earnings, year.values)
+    return times(base, year.scheme.levy_rate(year.values))
 
 
-def state_contributions(step: Step, name: str) -> Ints:
-    scheme, credited = step.in_year.law[name], step.postings[name].credited
-    paid = np.zeros(len(step.closing), np.int64)
-    if credited and scheme.credits_paid_by == "state":
-        paid[credited.slots] = times(credited.base, scheme.levy_rate(step.terms[name].values))
+def state_contributions(year: Year) -> Ints:
+    paid = np.zeros(len(year), np.int64)
+    if (credited := year.closed.credited) and year.scheme.credits_paid_by == "state":
+        paid[credited.slots] = times(credited.base, year.scheme.levy_rate(year.values))
     return paid
 
 
-def _cash(step: Step, name: str, sign: int) -> Ints | int:
-    """Of the postings whose line of the fund has that sign."""
-    cash = postings.by_account(step.of(name), cash_only=True)
-    return sign * sum(cash[line.key] for line in postings.cash_lines() if line.sign == sign)
+def fund_columns(year: Year) -> dict[str, Ints]:
+    """By line of the fund, as a balance sheet counts them. Survivors are on the deceased's slot."""
+    cash: dict[str, Ints] = {line.key: np.zeros(len(year), np.int64) for line in cash_lines()}
+    for kind in KINDS:
+        for line, batch, changes in kind.posted(year) if kind.fund else ():
+            if line is kind.fund:
+                cash[line.key][batch.slots] += line.sign * changes
+    survivors: Ints = np.zeros(len(year), np.int64)
+    if paid := year.events.survivors:
+        survivors = sum_by(paid.rows.slots, paid.pensions.due(), len(year))
+    return cash | {
+        "contributions": contributions(year),
+        "state_contributions": state_contributions(year),
+        "pensions_paid": year.closed.due + survivors,
+        "survivors_paid": survivors,
+    }
 
 
-def survivors_due(step: Step, name: str) -> Ints:
-    """On the account of the deceased."""
-    if paid := step.in_year.schemes[name].survivors:
-        return sum_by(paid.rows.slots, paid.pensions.due(), len(step.closing))
-    return np.zeros(len(step.closing), np.int64)
-
-
-def paid_in(step: Step, name: str) -> Ints:
-    return contributions(step, name) + state_contributions(step, name) + _cash(step, name, 1)
-
-
-def paid_out(step: Step, name: str) -> Ints:
-    return step.postings[name].due + survivors_due(step, name) + _cash(step, name, -1)
+def paid_in_and_out(year: Year) -> list[Ints | int]:
+    columns = fund_columns(year)
+    lines = [line for line in fund_lines() if line.key in columns and not line.part_of]
+    return [sum(columns[line.key] for line in lines if line.sign == sign) for sign in (1, -1)]

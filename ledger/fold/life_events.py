@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cached_property, partial
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -77,18 +77,6 @@ class InYear:
     @property
     def calendar(self) -> Calendar:
         return self.members.calendar
-
-    @cached_property
-    def bequeathed(self) -> Mapping[str, Ints]:
-        """Of each scheme's `endings`, the balances that carry no survivor's pension."""
-        return {
-            name: year.endings.balance
-            * (
-                year.survivors is None
-                or ~np.isin(year.endings.slots, year.survivors.bereaved_slots)
-            )
-            for name, year in self.schemes.items()
-        }
 
 
 def open_accounts(schemes: Schemes, rights: Mapping[str, Opening], size: int) -> Accounts:

@@ -10,9 +10,11 @@ from ledger.calendar import Calendar
 from ledger.fold.inputs import Survivors, take_rows
 from ledger.fold.pensions import Change, Level, Pensions, instalments
 from ledger.fold.rises import Raised, added_by, bands_of
-from ledger.money import RATE, WHOLE, Flags, Ints, mul_div_twice, units
+from ledger.money import RATE, WHOLE, Flags, Ints, mul_div_twice, times, units
+from ledger.mortality.annuities import MONTHS
 from ledger.schemes.base import Scheme
 from ledger.schemes.rises import Rise
+from ledger.schemes.values import Values
 
 
 class Risen(NamedTuple):
@@ -44,6 +46,13 @@ class SurvivorPensions(NamedTuple):
             amount = np.where(risen.month > month, risen.before, amount)
         return amount
 
+    def indexed(self, scheme: Scheme, values: Values) -> "SurvivorPensions":
+        """By a close with those values. It is the base that is indexed."""
+        base = self.base + times(self.base, scheme.indexation_at_close(values))
+        return self._replace(
+            base=base, amount=yearly_amounts(self.rows, base, scheme.survivor_rate)
+        )
+
     def added_by(self, risen: Risen) -> Ints:
         """To the pensions that were being paid. One that starts later starts with the rise in."""
         return (risen.after - risen.before) * self.going_into(risen.month)
@@ -70,6 +79,14 @@ class SurvivorPensions(NamedTuple):
 
     def starting_in_year(self) -> Flags:
         return (self.first >= 0) & (self.first <= np.minimum(self.last, 11))
+
+
+def annuity_ages(month: int, born: Ints, start: Ints, end: Ints) -> Ints:
+    """Three rows of survivors' ages in months: in `month`, when what is then still to be paid
+    starts, and when it ends. The arguments are month numbers, and `end` is the last one paid."""
+    months = np.stack([np.full_like(start, month), start, end + 1]).clip(month)
+    ages: Ints = (months - born).clip(0, MONTHS - 1)
+    return ages
 
 
 def yearly_amounts(rows: Survivors, base: Ints, rate: Decimal | None) -> Ints:

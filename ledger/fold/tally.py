@@ -11,13 +11,13 @@ from ledger.dates import OLDEST, first_whole_months
 from ledger.errors import Overflow
 from ledger.fold import postings
 from ledger.fold.accounts import Accounts
-from ledger.fold.closing import Step
 from ledger.fold.conversion import Liquidations
 from ledger.fold.life_events import InYear
-from ledger.fold.postings.supplements import indexed_survivors, survivors_in_payment
-from ledger.fold.survivors import SurvivorPensions
+from ledger.fold.postings.declaration import Year
+from ledger.fold.postings.supplements import survivors_in_payment
+from ledger.fold.survivors import annuity_ages
 from ledger.fold.totals import Totals
-from ledger.money import WHOLE, Ints, decimal, sum_by, total
+from ledger.money import WHOLE, Flags, Ints, decimal, sum_by, total
 from ledger.mortality.annuities import EARLIEST_NORMAL, MONTHS
 from ledger.schemes.ages import Persons
 from ledger.schemes.base import Scheme
@@ -95,113 +95,109 @@ def observe(name: str, in_year: InYear) -> Tally:
         totals["pensions_before_close"] += total(paid.amount * paid.going_into(12))
     census = {}
     if in_year.law[name].shares_inheritance:
-        ages = in_year.members.age(in_year.year)[year.endings.slots]
-        census["bequeathed"] = sum_by(ages, in_year.bequeathed[name], OLDEST + 1)
+        dead, balance = year.endings.slots, year.endings.balance
+        if paid:  # a balance that carries a survivor's pension is not shared
+            balance = balance * ~np.isin(dead, paid.bereaved_slots)
+        census["bequeathed"] = sum_by(in_year.members.age(in_year.year)[dead], balance, OLDEST + 1)
     return Tally(Totals(totals), census)
 
 
-def tally(name: str, step: Step, published: Accounts) -> Tally:
-    """`published` is what the last close sealed; corrections since then lead to `step`.
+def tally(year: Year, published: Accounts) -> Tally:
+    """`published` is what the last close sealed; corrections since then lead to `year`.
 
     A total that a scheme has no use for is left out.
     """
-    result = observe(name, step.in_year)
-    result.totals.update(_roll_forward(name, step, published))
-    result.totals.update(_head_counts(name, step, published))
-    result.totals.update({key: flow for key, flow in _other_flows(name, step).items() if flow})
-    _take_census(result, name, step)
+    result = observe(year.name, year.in_year)
+    result.totals.update(_roll_forward(year, published))
+    result.totals.update(_head_counts(year))
+    result.totals.update({key: flow for key, flow in _other_flows(year).items() if flow})
+    _take_census(result, year)
     return result
 
 
-def _roll_forward(name: str, step: Step, published: Accounts) -> dict[str, int]:
-    sealed, restated = published.schemes[name], step.in_year.before.schemes[name]
-    closing = step.closing.schemes[name]
-    totals = {"pensions_due": total(step.postings[name].due)}
-    for what, column in (("balance", "balance"), ("pensions", "pension")):
-        opening, start = getattr(sealed, column), getattr(restated, column)
-        totals[f"opening_{what}"] = level = total(opening)
-        totals[f"earlier_years_{what}"] = 0 if start is opening else total(start) - level
-        totals[f"closing_{what}"] = total(getattr(closing, column))
-    return totals | postings.totals(step.of(name))
+def levels(accounts: Accounts, name: str) -> dict[str, Ints | Flags]:
+    """Each account's part in the three sums that a close rolls forward."""
+    held = accounts.schemes[name]
+    living = held.opened & ~accounts.dead
+    return {"balance": held.balance, "pensions": held.pension, "members": living}
 
 
-def _other_flows(name: str, step: Step) -> dict[str, int]:
-    scheme, year = step.in_year.law[name], step.in_year.schemes[name]
-    credited = step.postings[name].credited
+def _roll_forward(year: Year, published: Accounts) -> dict[str, int]:
+    moments = published, year.in_year.before, year.accounts
+    sealed, restated, closing = (levels(accounts, year.name) for accounts in moments)
+    totals = {"pensions_due": total(year.closed.due)}
+    for of, opening in sealed.items():
+        totals[f"opening_{of}"] = level = total(opening)
+        totals[f"earlier_years_{of}"] = (
+            0 if restated[of] is opening else total(restated[of]) - level
+        )
+        totals[f"closing_{of}"] = total(closing[of])
+    return totals | postings.totals(year)
+
+
+def _other_flows(year: Year) -> dict[str, int]:
+    events = year.events
     flows = {
-        "stopped_transfers": sum(total(moved.stopped) for moved in year.transfers),
-        "commutations_beyond": sum(total(batch.beyond_the_limit) for batch in year.commutations),
-        "pensions_added": sum(total(done.added) for done in year.liquidations),
+        "stopped_transfers": sum(total(moved.stopped) for moved in events.transfers),
+        "commutations_beyond": sum(total(batch.beyond_the_limit) for batch in events.commutations),
+        "pensions_added": sum(total(done.added) for done in events.liquidations),
     }
-    if credited and scheme.credits_paid_by == "state":
+    if (credited := year.closed.credited) and year.scheme.credits_paid_by == "state":
         flows["state_base"] = total(credited.base)
-    if paid := year.survivors:
+    if paid := events.survivors:
         flows |= {
-            "survivors_opening": total(survivors_in_payment(step.of(name), after_close=False)),
-            "survivors_closing": total(survivors_in_payment(step.of(name), after_close=True)),
+            "survivors_opening": total(survivors_in_payment(year, after_close=False)),
+            "survivors_closing": total(survivors_in_payment(year, after_close=True)),
             "survivors_due": total(paid.pensions.due()),
             "survivors": total(paid.going_into(12)),
             "empty_survivors": total(paid.starting_in_year() & (paid.amount == 0)),
         }
-    if scheme.minimum:
-        due = step.of(name).top_ups().pensions.due()
+    if year.scheme.minimum:
+        due = year.top_ups().pensions.due()
         flows |= {"minimum_due": total(due), "topped_up": total(due > 0)}
     return flows
 
 
-def _head_counts(name: str, step: Step, published: Accounts) -> dict[str, int]:
-    year, before, closing = step.in_year.schemes[name], step.in_year.before, step.closing
-    opened, was_open = closing.schemes[name].opened, before.schemes[name].opened
-    opening = total(published.schemes[name].opened & ~published.dead)
+def _head_counts(year: Year) -> dict[str, int]:
+    opened, retirements = year.closing.opened, year.events.liquidations
     return {
-        "opening_members": opening,
-        "earlier_years_members": total(was_open & ~before.dead) - opening,
-        "joined": total(opened) - total(was_open),
-        "died": total(opened[year.endings.slots]),
-        "closing_members": total(opened & ~closing.dead),
-        "pensioners": total(closing.schemes[name].pension > 0),
-        "retirements": sum(len(done.slots) for done in year.liquidations),
-        "empty_retirements": sum(total(done.converted == 0) for done in year.liquidations),
-        "awarded_in_year": sum(total(done.awarded) for done in year.liquidations),
+        "joined": total(opened) - total(year.opening.opened),
+        "died": total(opened[year.events.endings.slots]),
+        "pensioners": total(year.closing.pension > 0),
+        "retirements": sum(len(done.slots) for done in retirements),
+        "empty_retirements": sum(total(done.converted == 0) for done in retirements),
+        "awarded_in_year": sum(total(done.awarded) for done in retirements),
     }
 
 
-def _take_census(result: Tally, name: str, step: Step) -> None:
-    scheme = step.in_year.law[name]
-    members, year = step.in_year.members, step.in_year.schemes[name]
-    held = step.closing.schemes[name]
-    values, ages = step.terms[name].values, members.age(step.year)
-    who = members.after(step.year, step.closing.career)
-    base = scheme.contribution_base(*year.earnings, values)
+def _take_census(result: Tally, year: Year) -> None:
+    scheme, held, ages = year.scheme, year.closing, year.members.age(year.number)
+    who = year.members.after(year.number, year.accounts.career)
+    base = scheme.contribution_base(*year.events.earnings, year.values)
     result.totals["contribution_base"] = total(base)
     result.census |= {
-        "living": sum_by(ages, held.opened & ~step.in_year.before.dead, OLDEST + 1),
+        "living": sum_by(ages, held.opened & ~year.in_year.before.dead, OLDEST + 1),
         "contribution_base": sum_by(ages, base, OLDEST + 1),
         "pensions": sum_by(who.age.clip(0, MONTHS - 1), held.pension, MONTHS),
-        "awarded": _awarded_by_age(year.liquidations),
+        "awarded": _awarded_by_age(year.events.liquidations),
     }
-    cells = rights_cells(scheme, ages, who, values)
+    cells = rights_cells(scheme, ages, who, year.values)
     rights = sum_by(cells, held.balance, (OLDEST + 1) * EARLIEST_NORMAL)
     result.census["rights"] = rights.reshape(OLDEST + 1, EARLIEST_NORMAL)
-    if year.survivors:
-        result.survivors.append(survivors_to_value(name, step, year.survivors))
-    inheritance = step.postings[name].before_close.inheritance
-    if scheme.shares_inheritance and inheritance is not None:
-        result.census["heirs_capital"] = sum_by(
-            ages, step.postings[name].before_close.balance, OLDEST + 1
-        )
-        result.census["inherited"] = sum_by(ages, inheritance, OLDEST + 1)
+    if year.events.survivors:
+        result.survivors.append(survivors_to_value(year))
+    heirs = year.closed.before_close
+    if scheme.shares_inheritance and heirs.inheritance is not None:
+        result.census["heirs_capital"] = sum_by(ages, heirs.balance, OLDEST + 1)
+        result.census["inherited"] = sum_by(ages, heirs.inheritance, OLDEST + 1)
 
 
-def survivors_to_value(name: str, step: Step, paid: SurvivorPensions) -> Ints:
-    """Four rows: the yearly amounts still to be paid, and the survivor's age in months when
-    next year begins, when payment starts, and when it ends. A later death is not foreseen."""
-    rows, next_year = paid.rows, step.in_year.calendar.first_month(step.year + 1)
-    months = np.stack(
-        [np.full_like(rows.start, next_year), rows.start.clip(next_year), rows.end + 1]
-    )
-    ages = (months - first_whole_months(rows.born)).clip(0, MONTHS - 1)
-    return np.vstack([indexed_survivors(step.of(name)), ages])[:, paid.last >= 12]
+def survivors_to_value(year: Year) -> Ints:
+    """Four rows: the yearly amounts still to be paid, and their `annuity_ages` as next year
+    begins. A later death is not foreseen."""
+    paid, rows = year.indexed_survivors, year.indexed_survivors.rows
+    ages = annuity_ages(year.first_month + 12, first_whole_months(rows.born), rows.start, rows.end)
+    return np.vstack([paid.amount, ages])[:, paid.last >= 12]
 
 
 def rights_cells(scheme: Scheme, ages: Ints, who: Persons, values: Values) -> Ints:

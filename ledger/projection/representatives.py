@@ -77,14 +77,8 @@ def merged(rows: Representatives) -> Representatives:
     weight, first = rows.weight[kept], kept[first]
     whole = sums(group, weight, len(first))
     part = weight / whole[group]
-    return Representatives(
-        rows.born[first],
-        rows.entrant[first],
-        rows.retired[first],
-        stratum[first],
-        whole,
-        {name: sums(group, part * values[kept], len(first)) for name, values in rows.means.items()},
-    )
+    means = {name: sums(group, part * own[kept], len(first)) for name, own in rows.means.items()}
+    return replace(rows, stratum=stratum, means={}).take(first, whole).having(**means)
 
 
 def sums(groups: Ints, amounts: Floats, size: int) -> Floats:

@@ -66,10 +66,10 @@ class Growth(NamedTuple):
     new_closing: float
 
 
-def growth_in(year: SchemeYear, first_month: int, retiring: int) -> Growth:
-    steps = np.ones(12)
+def growth_in(state: State, year: SchemeYear) -> Growth:
+    steps, retiring = np.ones(12), min(round(state.behaviour.retiring.month), 11)
     for raised in year.rises:
-        steps[raised.rise.month - first_month] += float(raised.rise.general_rate)
+        steps[state.calendar.month_in_year(raised.rise.month)] += float(raised.rise.general_rate)
     levels = steps.cumprod()
-    later = levels[min(retiring, 11) :] / levels[min(retiring, 11)]
+    later = levels[retiring:] / levels[retiring]
     return Growth(float(levels.mean()), float(levels[-1]), float(later.mean()), float(later[-1]))

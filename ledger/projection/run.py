@@ -16,7 +16,7 @@ from ledger.projection.reform import check_parameters, first_values, in_force
 from ledger.projection.rises import with_rises
 from ledger.projection.scenario import Scenario, Schedule
 from ledger.projection.state import State
-from ledger.projection.year import Year, advance
+from ledger.projection.year import ProjectedYear, advance
 from ledger.schemes.values import PAY_RULES
 
 
@@ -24,7 +24,7 @@ from ledger.schemes.values import PAY_RULES
 class Projection:
     scenario: Scenario
     start: State  # as published, before the scenario changes anything
-    years: Sequence[Year]
+    years: Sequence[ProjectedYear]
     wage_levels: Sequence[float]  # of each year, against that of the start
     stopped: str | None = None  # why it ends before the year asked for
 
@@ -43,7 +43,7 @@ def project(start: State, scenario: Scenario, end: int, shown: int | None = None
     """
     scenario_now = _dated(scenario, start.year + 1)
     state = _prepared(start, scenario_now, end)
-    years: list[Year] = []
+    years: list[ProjectedYear] = []
     levels: list[float] = []
     for year in range(start.year + 1, end + 1):
         try:

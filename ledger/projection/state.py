@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 
 from ledger.actuarial.balance_sheet import BalanceSheet
 from ledger.calendar import Calendar
+from ledger.fold.totals import Totals
 from ledger.mortality.basis import Basis, Tables
 from ledger.projection.behaviour import Behaviour
 from ledger.projection.representatives import Representatives
@@ -35,7 +36,7 @@ class State:
     rises: Mapping[int, Sequence[Rise]] = field(default_factory=dict)  # on record, by year
     given: Mapping[int, Values] = field(default_factory=dict)  # for later years, by year
     last_given: Values = field(default_factory=dict)  # for the last year really closed
-    totals: Mapping[str, int] = field(default_factory=dict)  # of that close
+    totals: Totals = field(default_factory=Totals)  # of that close
     later_schemes: Mapping[str, int] = field(default_factory=dict)  # with their first years
 
     @property

@@ -6,7 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ledger.dates import OLDEST, TICKS
-from ledger.fold.closing import Step
+from ledger.fold.postings.declaration import Year
 from ledger.money import WHOLE, Ints
 from ledger.projection import survivors
 from ledger.projection.representatives import (
@@ -19,7 +19,6 @@ from ledger.projection.representatives import (
     whole,
 )
 from ledger.projection.survivors import Survivors
-from ledger.schemes.base import Scheme
 
 AGES = OLDEST + 1
 # Careers are classed by the years that they bring the normal age forward, or else by the years of
@@ -39,33 +38,30 @@ class Survey:
     survivors: Survivors
 
 
-def survey(name: str, scheme: Scheme, step: Step, mean_salary_cents: float) -> Survey:
+def survey(year: Year, mean_salary_cents: float) -> Survey:
     """Someone who draws a share s of a pension counts as s of a pensioner and 1 − s of a worker."""
-    by_age = _by_age(name, step) | _bereavements(name, step)
-    return Survey(
-        _cells(name, scheme, step, mean_salary_cents), by_age, survivors.at_close(name, step)
-    )
+    by_age = _by_age(year) | _bereavements(year)
+    return Survey(_cells(year, mean_salary_cents), by_age, survivors.at_close(year))
 
 
-def _cells(name: str, scheme: Scheme, step: Step, mean_salary_cents: float) -> Representatives:
-    held, career = step.closing.schemes[name], step.closing.career
-    salary, fraction = step.in_year.schemes[name].earnings
-    ages, living = step.in_year.members.age(step.year), held.opened & ~step.closing.dead
+def _cells(year: Year, mean_salary_cents: float) -> Representatives:
+    scheme, members, held, career = year.scheme, year.members, year.closing, year.accounts.career
+    salary, fraction = year.events.earnings
+    ages, living = members.age(year.number), held.opened & ~year.accounts.dead
     drawn = held.share / WHOLE
     left = 1 - drawn
     balance, pay = ratio(1.0 * held.balance, left), ratio(1.0 * salary, left)
     partial = np.flatnonzero((drawn > 0) & (left > 0))
     restored = held.balance[partial] - whole(balance[partial])
     memory = scheme.memory_after_conversion(held.memory, partial, restored)
-    values = step.terms[name].values
-    normal = scheme.normal_age(step.in_year.members.after(step.year, career), values)
-    early = np.digitize(
-        (scheme.legal_ages(step.in_year.members.born, values) - normal) / TICKS, EARLY
-    )
+    normal = scheme.normal_age(members.after(year.number, career), year.values)
+    early = np.digitize((scheme.legal_ages(members.born, year.values) - normal) / TICKS, EARLY)
     stratum = np.where(early, len(GAPS) + early, np.digitize(ages - career / WHOLE, GAPS)) * BINS
     stratum += np.digitize(pay / mean_salary_cents, PAY)
     nobody = np.zeros(len(ages), bool)
-    workers = Representatives(step.year - ages, nobody, nobody, stratum, living * left, {}).having(
+    workers = Representatives(
+        year.number - ages, nobody, nobody, stratum, living * left, {}
+    ).having(
         level=pay,
         hours=ratio(1.0 * fraction, left),
         career=1.0 * career,
@@ -78,11 +74,10 @@ def _cells(name: str, scheme: Scheme, step: Step, mean_salary_cents: float) -> R
     return joined([merged(workers), merged(pensioners)])
 
 
-def _by_age(name: str, step: Step) -> dict[str, Floats]:
-    held, before = step.closing.schemes[name], step.in_year.before.schemes[name]
-    ages, year = step.in_year.members.age(step.year), step.in_year.schemes[name]
-    salary, fraction = year.earnings
-    living, drawn, was_drawn = held.opened & ~step.closing.dead, held.share, before.share
+def _by_age(year: Year) -> dict[str, Floats]:
+    held, before, ages = year.closing, year.opening, year.members.age(year.number)
+    salary, fraction = year.events.earnings
+    living, drawn, was_drawn = held.opened & ~year.accounts.dead, held.share, before.share
 
     def count(amounts: Floats | Ints) -> Floats:
         return sums(ages, 1.0 * amounts * living, AGES)
@@ -98,31 +93,29 @@ def _by_age(name: str, step: Step) -> dict[str, Floats]:
         by_age[f"{group}_earners"] = count(part * (paid_as_such & (salary > 0))) / WHOLE
         by_age[f"{group}_pay"] = count(salary * paid_as_such)
         by_age[f"{group}_years"] = count(fraction * paid_as_such) / WHOLE
-    pay, active = step.postings[name].pay, drawn < WHOLE
+    pay, active = year.closed.pay, drawn < WHOLE
     for group, among in (("earners", active & (salary > 0)), ("idle", active & (salary == 0))):
         by_age[group] = count(1.0 * among)
         by_age[f"{group}_credited_pay"] = count((pay.salary - salary) * among)
         by_age[f"{group}_credited_years"] = count((pay.fraction - fraction) * among) / WHOLE
     for figure in ("retirements", "retirement_month", "months_past_birthday"):
         by_age[figure] = np.zeros(AGES)
-    for done in year.liquidations:
+    for done in year.events.liquidations:
         age, part = ages[done.slots], (done.share - done.share_before).clip(0) / WHOLE
         by_age["retirements"] += sums(age, part, AGES)
-        by_age["retirement_month"] += sums(
-            age, part * step.in_year.calendar.month_in_year(done.month), AGES
-        )
+        by_age["retirement_month"] += sums(age, part * (done.month - year.first_month), AGES)
         by_age["months_past_birthday"] += sums(age, part * (done.who.age - 12 * age), AGES)
     return by_age
 
 
-def _bereavements(name: str, step: Step) -> dict[str, Floats]:
+def _bereavements(year: Year) -> dict[str, Floats]:
     """By the age of the year's dead: their bases, and the part that a survivor draws for life."""
-    year, base = step.in_year.schemes[name], step.closing.schemes[name].survivor_base
-    if base is None or year.survivors is None:
+    paid, base = year.events.survivors, year.closing.survivor_base
+    if base is None or paid is None:
         return dict.fromkeys(("dead", "dead_base", "left_base", "left_younger"), np.zeros(AGES))
-    members, dead, rows = step.in_year.members, year.endings.slots, year.survivors.rows
-    ages = members.age(step.year)
-    bereaved = ~step.in_year.before.dead[rows.slots] & ~rows.from_opening
+    members, dead, rows = year.members, year.events.endings.slots, paid.rows
+    ages = members.age(year.number)
+    bereaved = ~year.in_year.before.dead[rows.slots] & ~rows.from_opening
     for_life = bereaved & (rows.end - rows.start > FOR_LIFE)
     left = base[rows.slots] * (rows.share / WHOLE) * for_life
     younger = members.calendar.year_of(rows.born) - members.birth_year[rows.slots]

@@ -6,10 +6,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ledger.dates import OLDEST, first_whole_months
-from ledger.fold.closing import Step
-from ledger.fold.postings.supplements import indexed_bases
+from ledger.fold.postings.declaration import Year
+from ledger.fold.survivors import annuity_ages
 from ledger.money import WHOLE, Ints
-from ledger.mortality.annuities import MONTHS
 from ledger.projection.representatives import Floats, sums, whole
 from ledger.schemes.base import Scheme
 
@@ -52,9 +51,7 @@ class Survivors:
 
     def to_value(self, year: int) -> Ints:
         """As a balance sheet takes them."""
-        next_year = 12 * (year + 1)
-        months = np.stack([np.full_like(self.start, next_year), self.start, self.end + 1])
-        ages = (months.clip(next_year) - self.born).clip(0, MONTHS - 1)
+        ages = annuity_ages(12 * (year + 1), self.born, self.start, self.end)
         return np.vstack([whole(self.bases["pensions"]), ages])
 
 
@@ -83,18 +80,17 @@ def merged(rows: Survivors, year: int) -> Survivors:
     return Survivors(generation, born, start, end, from_opening, bases)
 
 
-def at_close(name: str, step: Step) -> Survivors:
-    if (paid := step.in_year.schemes[name].survivors) is None:
+def at_close(year: Year) -> Survivors:
+    if (paid := year.events.survivors) is None:
         return NOBODY
-    rows = paid.rows
-    held: Floats = rows.share / WHOLE * indexed_bases(step.of(name)) * (paid.last >= 12)
+    rows, calendar = paid.rows, year.members.calendar
+    held: Floats = rows.share / WHOLE * year.indexed_survivors.base * (paid.last >= 12)
     bases = dict.fromkeys(BASES, 0 * held) | {"pensions": held, "first_pensions": held}
-    calendar = step.in_year.calendar
     born = 12 * calendar.year_of_month(first_whole_months(rows.born)) + 6
     start, end = (month - calendar.first_month(0) for month in (rows.start, rows.end))
-    generation = step.in_year.members.birth_year[rows.slots]
+    generation = year.members.birth_year[rows.slots]
     from_opening = rows.from_opening.astype(np.int64)
-    return merged(Survivors(generation, born, start, end, from_opening, bases), step.year)
+    return merged(Survivors(generation, born, start, end, from_opening, bases), year.number)
 
 
 def left_in(year: int, ages: Ints, bases: Mapping[str, Floats], younger: int) -> Survivors:

@@ -9,12 +9,12 @@ from ledger.actuarial.balance_sheet import Position, draw
 from ledger.dates import first_days
 from ledger.fold import closing, life_events
 from ledger.fold.accounts import accounts_from
-from ledger.fold.closing import Step
 from ledger.fold.inputs import Deaths, Earnings, Members, YearFacts, ordinary_retirements
 from ledger.fold.life_events import InYear
 from ledger.fold.postings import by_account
+from ledger.fold.postings.declaration import Year
 from ledger.fold.tally import rights_cells
-from ledger.money import WHOLE, Ints, decimal
+from ledger.money import WHOLE, Ints, decimal, sum_by
 from ledger.mortality.annuities import EARLIEST_NORMAL, MONTHS
 from ledger.mortality.basis import Basis
 from ledger.projection import survivors
@@ -32,7 +32,7 @@ ONLY = "scheme"
 
 
 @dataclass(frozen=True)
-class Year:
+class ProjectedYear:
     """`flows` are in cents, by the age reached in the year."""
 
     state: State
@@ -48,14 +48,14 @@ def advance(
     basis: Basis,
     inputs: Callable[[Observed], Values],
     with_sheet: bool,
-) -> Year:
+) -> ProjectedYear:
     """`basis` prices the year after. `inputs` gives the year's given values."""
     scheme, year, rows = state.scheme, state.year + 1, branches.rows
     in_year = _live(state, branches)
     alive, earning = rows.weight * (1 - branches.dying), rows.weight * (1 - branches.dying / 2)
     accrued = ratio(rows.means["accrued_balance"], rows.means["balance"])
-    left, left_due = survivors_of(state, branches, in_year, _awarded(in_year), accrued)
-    growth = _growth(state, in_year)
+    awarded, growth = _awarded(in_year), growth_in(state, in_year.schemes[ONLY])
+    left, left_due = survivors_of(state, branches, in_year, awarded, accrued)
     left_due = {name: amounts * growth.paid for name, amounts in left_due.items()}
     in_payment = left.under(scheme).in_payment(year) * growth.closing
     observed = Observed(
@@ -69,18 +69,18 @@ def advance(
     )
     values = scheme.decide(situation).values
     bequests = bequests_of(branches) if scheme.shares_inheritance else []
-    step = closing.close(in_year, {ONLY: Terms(values, basis)}, {ONLY: bequests})
+    folded = closing.close(in_year, {ONLY: Terms(values, basis)}, {ONLY: bequests}).of(ONLY)
 
-    held, awarded = step.closing.schemes[ONLY], _awarded(in_year)
+    held = folded.closing
     base = scheme.contribution_base(branches.salary, branches.fraction, values)
     rate = scheme.levy_rate(values)
     paid = rows.weight * (1 - branches.dying * UNPAID)
-    settled, months = by_account(step.of(ONLY))["settled"], 1 - state.behaviour.retiring.month / 12
+    settled, months = by_account(folded)["settled"], 1 - state.behaviour.retiring.month / 12
     paid, months = paid * growth.paid, months * growth.new_paid
     first_months = earning * awarded * months
     due = paid * rows.means["pension"] + first_months + alive * settled * months
     state_base = np.zeros(len(rows))
-    if (credited := step.postings[ONLY].credited) and scheme.credits_paid_by == "state":
+    if (credited := folded.closed.credited) and scheme.credits_paid_by == "state":
         state_base[credited.slots] = alive[credited.slots] * credited.base
     left = survivors.merged(left.times(1 + float(values["indexation_rate"])), year)
     sheet = state.sheet
@@ -90,16 +90,16 @@ def advance(
         totals["survivors_due"] = _total(left_due["pensions"])
         # Used only if any retire.
         totals["retirements"] = max(1, _total(earning * branches.leaving))
-        census = _census(state, branches, step, earning * base, earning * awarded)
+        census = _census(state, branches, folded, earning * base, earning * awarded)
         table = state.tables.life[year]
         position = Position(scheme, values, given, totals, census, year, table, state.sheet)
         sheet = draw(replace(position, survivors=[left.under(scheme).to_value(year)]))
     living = replace(rows, weight=alive, retired=rows.retired | branches.leaving).having(
-        career=1.0 * step.closing.career,
+        career=1.0 * folded.accounts.career,
         balance=1.0 * held.balance,
         pension=1.0 * held.pension,
         **{name: 1.0 * column for name, column in held.memory.items()},
-        **_traced(state, branches, step, accrued),
+        **_traced(branches, folded, accrued, awarded, growth),
     )
     flows = {
         "contributions": (earning * base + state_base) * float(rate),
@@ -118,11 +118,11 @@ def advance(
         accounts=merged(living),
         survivors=left,
     )
-    return Year(
+    return ProjectedYear(
         state=after,
         contributors=float(rows.weight @ (branches.salary > 0)),
         pensioners=float(alive @ living.retired),
-        replacement_rate=_replacement_rate(branches, step, awarded + settled),
+        replacement_rate=_replacement_rate(branches, folded, awarded + settled),
         flows={
             name: sums(branches.ages, amounts, AGES) + left_due.get(name, 0)
             for name, amounts in flows.items()
@@ -161,18 +161,13 @@ def _awarded(in_year: InYear) -> Ints:
     return in_year.after.schemes[ONLY].pension - in_year.before.schemes[ONLY].pension - risen
 
 
-def _growth(state: State, in_year: InYear) -> Growth:
-    first_month, retiring = state.calendar.first_month(in_year.year), state.behaviour.retiring
-    return growth_in(in_year.schemes[ONLY], first_month, round(retiring.month))
-
-
 def _census(
-    state: State, branches: Branches, step: Step, base: Floats, new: Floats
+    state: State, branches: Branches, folded: Year, base: Floats, new: Floats
 ) -> dict[str, Ints]:
     """As `tally` takes it, with each account counted by its weight."""
-    held, ages = step.closing.schemes[ONLY], branches.ages
-    alive, values = branches.rows.weight * (1 - branches.dying), step.terms[ONLY].values
-    who = persons(state.calendar, branches.rows.born, step.year, step.closing.career)
+    held, ages = folded.closing, branches.ages
+    alive, values = branches.rows.weight * (1 - branches.dying), folded.values
+    who = persons(state.calendar, branches.rows.born, folded.number, folded.accounts.career)
     cells = rights_cells(state.scheme, ages, who, values)
     rights = sums(cells, alive * held.balance, AGES * EARLIEST_NORMAL)
     # As a year begins, a generation has completed five and a half months past its birthday.
@@ -187,19 +182,20 @@ def _census(
     }
 
 
-def _traced(state: State, branches: Branches, step: Step, accrued: Floats) -> dict[str, Floats]:
+def _traced(
+    branches: Branches, folded: Year, accrued: Floats, awarded: Ints, growth: Growth
+) -> dict[str, Floats]:
     """Follow the rights held at the start. `accrued` is their share of each opening balance.
 
     What the year's salary would earn a newcomer is a new right. All other growth of a balance,
     such as a pay rise's effect on a final-salary pension, belongs to the years already worked.
     """
-    means, postings = branches.rows.means, step.postings[ONLY]
-    values, inputs = step.terms[ONLY].values, postings.before_close
+    means, postings = branches.rows.means, folded.closed
+    values, inputs = folded.values, postings.before_close
     indexed = 1 + float(values["indexation_rate"])
-    awarded, growth = _awarded(step.in_year), _growth(state, step.in_year)
     unindexed = growth.new_closing / growth.closing  # an award misses the rises before it
     for batch in postings.repriced:
-        awarded[batch.done.slots] += batch.difference
+        awarded = awarded + sum_by(batch.done.slots, batch.difference, len(awarded))
     traced = {
         "first_pension": means["first_pension"] * indexed,
         "accrued_pension": (means["accrued_pension"] + accrued * awarded * unindexed) * indexed,
@@ -208,23 +204,23 @@ def _traced(state: State, branches: Branches, step: Step, accrued: Floats) -> di
     if accrued.any():
         nothing = np.zeros_like(inputs.balance)
         empty = dict.fromkeys(inputs.memory, nothing)
-        new = state.scheme.accrue(
+        new = folded.scheme.accrue(
             replace(inputs, balance=nothing, memory=empty, inheritance=None), values
         )
         earned = np.minimum(new.credit, postings.accrual.credit).clip(0) + new.revaluation
         earned = earned if new.fee is None else earned - new.fee
-        older = (step.closing.schemes[ONLY].balance - earned).clip(0)
+        older = (folded.closing.balance - earned).clip(0)
         traced["accrued_balance"] = accrued * older
     return traced
 
 
-def _replacement_rate(branches: Branches, step: Step, awarded: Ints) -> float | None:
+def _replacement_rate(branches: Branches, folded: Year, awarded: Ints) -> float | None:
     """The first pensions of those who retire, over a usual year's pay at their age."""
     leavers = branches.rows.weight * branches.leaving
     if not (pay := leavers @ branches.usual_pay):
         return None
     pensions = leavers @ awarded
-    if top_ups := step.postings[ONLY].new_rights:
-        indexed = 1 + float(step.terms[ONLY].values["indexation_rate"])
+    if top_ups := folded.closed.new_rights:
+        indexed = 1 + float(folded.values["indexation_rate"])
         pensions += leavers[top_ups.slots] @ top_ups.awarded / indexed
     return float(pensions / pay)

@@ -11,7 +11,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ledger.fold.accounts import accounts_from, overwritten
-from ledger.fold.flows import paid_in, paid_out
+from ledger.fold.flows import paid_in_and_out
 from ledger.journal import events, facts
 from ledger.journal.journal import Journal, event_row
 from ledger.journal.rows import Table
@@ -108,8 +108,9 @@ def _restate(history: History, slots: Ints, entries: Ints, names: list[str]) -> 
         step = year_step(both, accounts, closed, journal.head.number)
         accounts = step.closing
         for name in step.postings:
-            flows[f"{name}.arrears"] += paid_out(step, name)
-            flows[f"{name}.contributions"] += paid_in(step, name)
+            paid_in, paid_out = paid_in_and_out(step.of(name))
+            flows[f"{name}.arrears"] += paid_out
+            flows[f"{name}.contributions"] += paid_in
         if not len(due := np.flatnonzero(years == step.year)):
             continue
         after, before = 2 * due + 1, 2 * due

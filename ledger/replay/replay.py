@@ -20,6 +20,7 @@ from ledger.fold import closing
 from ledger.fold.accounts import Accounts, carried_over, overwritten, selected
 from ledger.fold.closing import Step
 from ledger.fold.life_events import InYear, apply_life_events
+from ledger.fold.postings.declaration import Year
 from ledger.journal.journal import Journal
 from ledger.journal.rows import Rows
 from ledger.money import Ints
@@ -58,6 +59,22 @@ def year_step(history: History, accounts: Accounts, year: int, through_entry: in
     )
     before_close = in_year(history, accounts, year, through_entry)
     return closing.close(before_close, close.terms, close.bequests, published_deaths)
+
+
+def before_close(journal: Journal, lived: InYear, closed: int) -> list[Year]:
+    """Each scheme's part of a year that is after the close of `closed`."""
+    terms = journal.terms(lived.year, closed)
+    return [Year(name, lived, terms.values_of(name)) for name in lived.law]
+
+
+def scheme_years(
+    history: History, accounts: Accounts, year: int, closed: int, until: date | None = None
+) -> list[Year]:
+    """From last year's `accounts`: with its close if that is by `closed`, or else to `until`."""
+    journal, head = history.journal, history.journal.head.number
+    if year <= closed:
+        return year_step(history, accounts, year, head).scheme_years()
+    return before_close(journal, in_year(history, accounts, year, head, until, closed), closed)
 
 
 def replay(history: History, through: int | None = None) -> Iterator[Step]:

@@ -81,7 +81,7 @@ def _last_sheet(journal: Journal, name: str) -> BalanceSheet | None:
 def tallies(journal: Journal, published: Accounts, step: Step, restated: Table) -> dict[str, Tally]:
     """One key range's sums. `restated` is its restatements since the previous close."""
     published = opening_of(journal, published, step.year)
-    sums = {name: tally(name, step, published) for name in step.postings}
+    sums = {name: tally(step.of(name), published) for name in step.postings}
     for name, own in sums.items():
         own.totals["arrears"] = total(restated[f"{name}.arrears"])
         own.totals["earlier_contributions"] = total(restated[f"{name}.contributions"])

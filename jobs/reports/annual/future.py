@@ -21,6 +21,7 @@ from jobs.reports.annual.page import (
 )
 from jobs.reports.annual.report_data import SPREAD, ReportData
 from jobs.reports.assumptions import assumptions
+from jobs.reports.projection_tables import NOBODY_RETIRES
 
 METHODS = {"accrued": "Accrued rights", "closed": "Closed group", "open": "Open group"}
 GROWING = pl.col("wages") == "growing"
@@ -194,7 +195,7 @@ def _milestones(data: ReportData, years: Mapping[str, pl.DataFrame]) -> Table:
         for column, (label, show) in figures.items():
             if by_year := dict(table.select("year", column).drop_nulls().rows()):
                 rows.append(Row(label, [show(by_year.get(year)) for year in shown]))
-        notes += [note for note in table["note"].drop_nulls() if note != "Nobody retires."]
+        notes += [note for note in table["note"].drop_nulls() if note != NOBODY_RETIRES]
     if any(table["target_replacement_rate"].count() for table in years.values()):
         notes.append(
             "δ is the promise for a full career at the average wage. The replacement rate is what "

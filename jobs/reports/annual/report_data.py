@@ -1,6 +1,6 @@
 """Everything that the report and its workbook are drawn from, worked out once."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from decimal import Decimal
 from itertools import filterfalse
@@ -65,25 +65,18 @@ def gather(
     projection_tables.check_horizon(closed, to := to or year + USUAL_YEARS)
     liability_table.check_gdp(gdp)
     basis, scenarios = _scenarios(list(sources), gdp)
-    rates = liability_table.checked_rates(discount_rates) or liability_table.default_rates(
-        closed, basis
-    )
+    rates = liability_table.rates_to_use(closed, basis, discount_rates)
     runs = projection_tables.runs(closed, scenarios, end, None, to)
     growing = [(name, projection) for name, projection in runs if projection.scenario is basis]
-    frozen = projection_tables.runs(closed, [liability_table.frozen(basis)], end, None, year)
-
-    def valued(at: Sequence[Decimal]) -> list[liability_table.Valuation]:
-        with_growth = liability_table.valuations(growing, at, "growing")
-        return with_growth + liability_table.valuations(frozen, at, "frozen")
-
-    at_rates = valued(rates)
-    swept = valued(sorted({*rates, *(min(rates) + step for step in SWEEP)}))
+    frozen = liability_table.frozen_runs(closed, basis, None)
+    at_rates = liability_table.valuations(growing, frozen, rates)
+    sweep = sorted({*rates, *(min(rates) + step for step in SWEEP)})
+    swept = liability_table.valuations(growing, frozen, sweep)
+    compares = year - 1 in journal.closes and len(closed.law) == 1
     shown = [(name, projection.until(to)) for name, projection in runs]
     return ReportData(
         closed=closed,
-        earlier=ClosedYear(journal, year - 1)
-        if year - 1 in journal.closes and len(closed.law) == 1
-        else None,
+        earlier=ClosedYear(journal, year - 1) if compares else None,
         to=to,
         basis=basis.name,
         runs=runs,

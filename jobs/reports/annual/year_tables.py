@@ -7,11 +7,10 @@ from functools import partial
 from jobs.reports.annual import charts
 from jobs.reports.annual.charts import Chart, Point
 from jobs.reports.annual.page import EMPTY, Row, Scale, Style, Table, number, yearly_value
-from jobs.reports.annual.report_data import ALL, ReportData
-from jobs.reports.closed_year import ClosedYear
+from jobs.reports.annual.report_data import ReportData
+from jobs.reports.closed_year import WHOLE_LEDGER, ClosedYear
 from jobs.views.published import rates, roll_forward_lines
 from ledger.actuarial.entitlements import ITEMS, SUBTOTALS
-from ledger.actuarial.income_statement import Statement
 from ledger.fold.postings import liability_causes
 from ledger.fold.postings.fund import fund_lines
 from ledger.schemes.values import VALUES
@@ -48,37 +47,32 @@ def _shown(data: ReportData) -> list[tuple[str, ClosedYear, str]]:
     ]
 
 
-def _columns(data: ReportData) -> list[tuple[str, Statement]]:
-    return [(heading, closed.statements[name]) for heading, closed, name in _shown(data)]
+def _figures(data: ReportData, section: str, line: str) -> list[Decimal | None]:
+    """Of a line of the statement, in each column."""
+    return [closed.statements[name].lines[section, line] for _, closed, name in _shown(data)]
 
 
-def _reasons(columns: Sequence[tuple[str, Statement]], rows: Sequence[Row]) -> list[str]:
-    empty = {at for row in rows for at, cell in enumerate(row.cells) if cell == EMPTY}
-    # The whole ledger's reason repeats those of its schemes.
-    said = [(name, statement.reason) for at, (name, statement) in enumerate(columns) if at in empty]
-    return [f"{EMPTY} for {name}: {reason}" for name, reason in said if name != ALL and reason]
+def _statement_table(data: ReportData, title: str, scale: Scale, rows: Sequence[Row]) -> Table:
+    """With the reason for each column that has an empty cell."""
+    empty, notes = {at for row in rows for at, cell in enumerate(row.cells) if cell == EMPTY}, []
+    for at, (heading, closed, name) in enumerate(_shown(data)):
+        # The whole ledger's reason repeats those of its schemes.
+        if at in empty and name != WHOLE_LEDGER and (reason := closed.statements[name].reason):
+            notes.append(f"{EMPTY} for {heading}: {reason}")
+    return Table(title, scale.unit, [heading for heading, _, _ in _shown(data)], rows, notes)
 
 
 def balance_sheet(data: ReportData, scale: Scale) -> Table:
-    columns = _columns(data)
-
-    def cells(line: str) -> list[Decimal | None]:
-        return [statement.lines["balance_sheet", line] for _, statement in columns] if line else []
-
-    rows = [Row(label, [*map(scale, cells(line))], style) for line, label, style in BALANCE]
-    rows.append(
-        Row("Balance ratio", [number(ratio, 4) for ratio in cells("balance_ratio")], "result")
-    )
-    memo = {
-        label: [statement.lines["memo", line] for _, statement in columns]
-        for line, label in MEMO.items()
-    }
+    rows = [
+        Row(label, [*map(scale, _figures(data, "balance_sheet", line))] if line else [], style)
+        for line, label, style in BALANCE
+    ]
+    ratios = _figures(data, "balance_sheet", "balance_ratio")
+    rows.append(Row("Balance ratio", [number(ratio, 4) for ratio in ratios], "result"))
+    memo = {label: _figures(data, "memo", line) for line, label in MEMO.items()}
     if noted := [Row(label, [*map(scale, own)]) for label, own in memo.items() if any(own)]:
         rows += [Row("For the record", style="heading"), *noted]
-    names = [name for name, _ in columns]
-    return Table(
-        f"On {data.journal.calendar.end_text}", scale.unit, names, rows, _reasons(columns, rows)
-    )
+    return _statement_table(data, f"On {data.journal.calendar.end_text}", scale, rows)
 
 
 def _income_lines() -> dict[tuple[str, str], dict[str, str]]:
@@ -105,17 +99,15 @@ def _income_lines() -> dict[tuple[str, str], dict[str, str]]:
 
 
 def income_statement(data: ReportData, scale: Scale) -> Table:
-    columns, rows = _columns(data), []
+    rows = []
     for (section, heading), lines in _income_lines().items():
         rows.append(Row(heading, style="heading"))
         for line, label in lines.items():
-            amounts = [statement.lines[section, line] for _, statement in columns]
+            amounts = _figures(data, section, line)
             if line in ("total", "experience") or any(amount != 0 for amount in amounts):
                 rows.append(Row(label, [*map(scale, amounts)], "total" if line == "total" else ""))
-    income = [scale(statement.lines["result", "net_income"]) for _, statement in columns]
-    rows.append(Row("Net income", income, "result"))
-    names = [name for name, _ in columns]
-    return Table("Change in the surplus", scale.unit, names, rows, _reasons(columns, rows))
+    rows.append(Row("Net income", [*map(scale, _figures(data, "result", "net_income"))], "result"))
+    return _statement_table(data, "Change in the surplus", scale, rows)
 
 
 def entitlements(data: ReportData, scale: Scale) -> Table:
@@ -132,9 +124,7 @@ def entitlements(data: ReportData, scale: Scale) -> Table:
         for line, item in ITEMS.items()
         if line not in hidden
     ]
-    return Table(
-        "Pension entitlements", scale.unit, [heading for heading, _, _ in _shown(data)], rows
-    )
+    return _statement_table(data, "Pension entitlements", scale, rows)
 
 
 def decisions(data: ReportData, scheme: str) -> Table:
@@ -181,25 +171,16 @@ def history(data: ReportData) -> dict[str, Chart]:
     journal, year = data.journal, data.closed.year
     closes = [journal.closes[past] for past in range(journal.first_year, year + 1)]
 
-    def of_values(name: str) -> Mapping[str, list[Point]]:
-        return {
-            data.title(scheme): [
-                (close.year, float(values[name]))
-                for close in closes
-                if scheme in close.terms and name in (values := close.terms[scheme].values)
-            ]
-            for scheme in data.closed.law
-        }
-
-    def of_sheets(name: str) -> Mapping[str, list[Point]]:
-        return {
-            data.title(scheme): [
-                (close.year, float(figure))
-                for close in closes
-                if (figure := getattr(close.sheets.get(scheme), name, None)) is not None
-            ]
-            for scheme in data.closed.law
-        }
+    def by_scheme(name: str) -> Mapping[str, list[Point]]:
+        """Of a year's value, or of a figure of the balance sheet."""
+        series: dict[str, list[Point]] = {}
+        for scheme in data.closed.law:
+            series[data.title(scheme)] = points = []
+            for close in (close for close in closes if scheme in close.sheets):
+                figures = {**close.terms[scheme].values, **close.sheets[scheme].figures()}
+                if figures.get(name) is not None:
+                    points.append((close.year, float(figures[name])))
+        return series
 
     captions = {
         "target_replacement_rate": "The pension of a full career, against the average wage.",
@@ -209,19 +190,19 @@ def history(data: ReportData) -> dict[str, Chart]:
     }
     by_year = partial(charts.lines, along=charts.years_of(journal.calendar))
     drawn = {
-        name: by_year(_title(name), caption, of_values(name), charts.percent)
+        name: by_year(_title(name), caption, by_scheme(name), charts.percent)
         for name, caption in captions.items()
     }
     drawn["balance_ratio"] = by_year(
         "Balance ratio",
         "Assets ÷ liability at each close. At 1 they are equal.",
-        of_sheets("balance_ratio"),
+        by_scheme("balance_ratio"),
         level=1,
     )
     drawn["turnover_duration"] = by_year(
         "Turnover duration",
         "The years that money stays in the scheme, from contribution to pension.",
-        of_sheets("turnover_duration"),
+        by_scheme("turnover_duration"),
         least_span=4,
     )
     return drawn

@@ -33,12 +33,12 @@ def positions(journal: Journal, year: int) -> pl.DataFrame:
         who = members.after(year, closing.career)
         pension, contributions, income = np.zeros((3, len(closing)), np.int64)
         has_account = np.zeros(len(closing), bool)
-        for name, scheme in step.in_year.law.items():
-            held = closing.schemes[name]
+        for own in step.scheme_years():
+            held, terms = own.closing, own.closed.terms
             has_account |= held.opened
-            pension += held.pension + scheme.accrued_pension(held.balance, who, step.terms[name])
-            contributions += flows.contributions(step, name)
-            income += step.in_year.schemes[name].earnings.salary + step.postings[name].due
+            pension += held.pension + own.scheme.accrued_pension(held.balance, who, terms)
+            contributions += flows.contributions(own)
+            income += own.events.earnings.salary + own.closed.due
         columns = {"key": members.keys, "age": members.age(year), "income": income}
         columns |= {"pension": pension, "contributions": contributions}
         return pl.DataFrame(columns).filter(has_account & ~closing.dead)

@@ -164,11 +164,11 @@ def _formula(account: AccountYear, values: Values) -> Json:
 
 
 def _contributions(step: Step, name: str, who: Ints) -> list[Json]:
-    columns = {"total": flows.contributions(step, name)}
+    columns = {"total": flows.contributions(step.of(name))}
     if (share := step.in_year.law[name].employer_share) is not None:
         columns["employer"] = times(columns["total"], share)
         columns["member"] = columns["total"] - columns["employer"]
-    state = flows.state_contributions(step, name)
+    state = flows.state_contributions(step.of(name))
     return rows_of(columns | {"state": state}, who, unless_zero=["state"])
 
 
@@ -183,8 +183,8 @@ def _lines(
 
 def _balances(name: str, figures: Figures, posted: Posted, who: Ints) -> list[Json]:
     year, opening = figures.step.of(name), figures.opening_balance[name]
-    lines = _lines(posted, "balance", BALANCE, opening, year.opening("balance"))
-    columns = {**lines, "closing": year.ending("balance")}
+    lines = _lines(posted, "balance", BALANCE, opening, year.opening.balance)
+    columns = {**lines, "closing": year.closing.balance}
     return rows_of(columns, who, year.scheme.places, lines.keys() - BALANCE)
 
 
@@ -193,8 +193,8 @@ def _pensions(
 ) -> list[Json | None]:
     """None for an account that has nothing to say about a pension in payment."""
     year, opening = figures.step.of(name), figures.opening_pension[name]
-    lines = _lines(posted, "pension", PENSION, opening, year.opening("pension"))
-    closing = year.ending("pension")
+    lines = _lines(posted, "pension", PENSION, opening, year.opening.pension)
+    closing = year.closing.pension
     columns = {
         **lines,
         "closing": closing,

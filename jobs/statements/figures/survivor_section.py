@@ -19,7 +19,6 @@ from ledger.fold.postings.declaration import Year
 from ledger.fold.postings.supplements import (
     SURVIVOR_INDEXED,
     SURVIVOR_RISEN,
-    indexed_survivors,
     survivor_working,
     survivors_in_payment,
 )
@@ -142,7 +141,7 @@ def _terms(
         for year in map(step.of, step.postings):
             if (paid := year.events.survivors) is None:
                 continue
-            due, indexed = paid.pensions.due(), indexed_survivors(year)
+            due, indexed = paid.pensions.due(), year.indexed_survivors.amount
             [indexation] = SURVIVOR_INDEXED.batches(year)
             rises = defaultdict(list)
             for posting in shown(year, SURVIVOR_RISEN, notation):

@@ -5,7 +5,7 @@ statements and the sample's workbook are all drawn from this list.
 """
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 
 import numpy as np
 
@@ -73,10 +73,10 @@ def cash_lines() -> list[FundLine]:
     return list(dict.fromkeys(kind.fund for kind in KINDS if kind.fund))
 
 
-def posted(year: Year, cash_only: bool = False) -> Iterator[tuple[Line | FundLine, Batch, Ints]]:
+def posted(year: Year) -> Iterator[tuple[Line | FundLine, Batch, Ints]]:
     """Every signed change that is in a sum, with its line."""
     for kind in KINDS:
-        if kind.fund or (kind.lines and not cash_only):
+        if kind.fund or kind.lines:
             yield from kind.posted(year)
 
 
@@ -88,33 +88,34 @@ def totals(year: Year) -> dict[str, int]:
         sums[line.key] += line.sign * total(changes)
     for column in HELD:
         moved = sum(line.sign * sums[line.key] for line in lines(column))
-        check_sum(year, column, total(year.opening(column)), moved, total(year.ending(column)))
+        opening, closing = (total(getattr(held, column)) for held in (year.opening, year.closing))
+        check_sum(year, column, opening + moved, closing)
     return {key: amount for key, amount in sums.items() if amount or key in always}
 
 
-def check_sum(
-    year: Year, column: str, opening: Amounts, postings: Amounts, closing: Amounts
-) -> None:
-    if np.any(opening + postings != closing):
+def check_sum(year: Year, column: str, reached: Amounts, closing: Amounts) -> None:
+    """`reached` is the opening plus the postings."""
+    if np.any(reached != closing):
         raise Refusal(
-            f"In {year.name}, the postings of {year.in_year.calendar.label(year.in_year.year)} do "
+            f"In {year.name}, the postings of {year.in_year.calendar.label(year.number)} do "
             f"not lead from the opening {column} to the closing one. This is a fault of the "
             "program, not of your data: please report it."
         )
 
 
-def by_account(year: Year, cash_only: bool = False) -> dict[str, Ints]:
-    """By line, signed. They are checked to add up."""
-    wanted: Sequence[Line | FundLine] = cash_lines() if cash_only else [*lines(), *cash_lines()]
-    sums: dict[str, Ints] = {line.key: np.zeros(len(year), np.int64) for line in wanted}
-    for line, batch, changes in posted(year, cash_only):
-        if line.key not in sums:
+def by_account(year: Year) -> dict[str, Ints]:
+    """By line of the roll-forward, signed. They are checked to add up."""
+    sums: dict[str, Ints] = {line.key: np.zeros(len(year), np.int64) for line in lines()}
+    for line, batch, changes in posted(year):
+        if isinstance(line, FundLine):
             continue
         if batch.payees is None or isinstance(batch.slots, slice):
             sums[line.key][batch.slots] += changes
         else:
             np.add.at(sums[line.key], batch.slots, changes)
-    for column in () if cash_only else HELD:
+    for column in HELD:
         moved = sum(sums[line.key] for line in lines(column))
-        check_sum(year, column, year.opening(column), moved, year.ending(column))
+        check_sum(
+            year, column, getattr(year.opening, column) + moved, getattr(year.closing, column)
+        )
     return sums

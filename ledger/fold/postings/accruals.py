@@ -38,7 +38,7 @@ def _to_balances(
 def _inheritance_gains(year: Year) -> Iterator[Batch]:
     if (gains := year.closed.before_close.inheritance) is None:
         return
-    ages = cache(lambda: year.in_year.members.age(year.in_year.year))
+    ages = cache(lambda: year.members.age(year.number))
 
     def working(slot: int) -> Working:
         account, age = year.closed.account(slot), ages()[slot]

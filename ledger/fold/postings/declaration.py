@@ -2,14 +2,17 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import TYPE_CHECKING, Literal, NamedTuple
 
 import numpy as np
 
-from ledger.fold.accounts import Holdings
+from ledger.fold.accounts import Accounts, Holdings
+from ledger.fold.inputs import Members
 from ledger.fold.life_events import InYear, SchemeYear
 from ledger.fold.minimum import TopUps, top_ups
 from ledger.fold.pensions import Pensions
+from ledger.fold.survivors import SurvivorPensions
 from ledger.money import Flags, Ints
 from ledger.schemes.base import Scheme
 from ledger.schemes.decision import Terms
@@ -97,14 +100,21 @@ class Batch:
 
 @dataclass(frozen=True)
 class Year:
-    """What postings are drawn from: one scheme's year, with its close if that is in effect."""
+    """One scheme's year, with its close if that is in effect. Postings and sums come from this."""
 
     name: str
     in_year: InYear
     values: Values  # the close's; before it, those in force
-    close: "SchemeClose | None" = None
-    closing: Holdings | None = None
-    closes: Mapping[str, "SchemeClose"] = field(default_factory=dict)  # of every scheme
+    after_close: Accounts | None = None
+    closes: Mapping[str, "SchemeClose"] = field(default_factory=dict)  # by scheme
+
+    @property
+    def number(self) -> int:
+        return self.in_year.year
+
+    @property
+    def members(self) -> Members:
+        return self.in_year.members
 
     @property
     def scheme(self) -> Scheme:
@@ -121,25 +131,33 @@ class Year:
 
     @property
     def closed(self) -> "SchemeClose":
-        assert self.close is not None
-        return self.close
+        return self.closes[self.name]
 
     @property
     def first_month(self) -> int:
-        return self.in_year.calendar.first_month(self.in_year.year)
+        return self.in_year.calendar.first_month(self.number)
 
-    def opening(self, column: Column) -> Ints:
-        held = self.in_year.before.schemes[self.name]
-        return held.balance if column == "balance" else held.pension
-
-    def ending(self, column: Column) -> Ints:
+    @property
+    def accounts(self) -> Accounts:
         """After the close, or else on the last day reached."""
-        held = self.closing or self.in_year.after.schemes[self.name]
-        return held.balance if column == "balance" else held.pension
+        return self.in_year.after if self.after_close is None else self.after_close
+
+    @property
+    def opening(self) -> Holdings:
+        return self.in_year.before.schemes[self.name]
+
+    @property
+    def closing(self) -> Holdings:
+        return self.accounts.schemes[self.name]
+
+    @cached_property
+    def indexed_survivors(self) -> SurvivorPensions:
+        """As the close leaves them, in a year that has any."""
+        assert self.events.survivors and self.closes
+        return self.events.survivors.indexed(self.scheme, self.values)
 
     def _as_settled(self) -> Mapping[str, "SchemeYear | SchemeClose"]:
-        closes = {**self.closes, self.name: self.close} if self.close else self.closes
-        return {**self.in_year.schemes, **closes}
+        return {**self.in_year.schemes, **self.closes}
 
     def own_pensions(self) -> dict[str, Pensions]:
         """By scheme, as far as they are settled."""
@@ -176,7 +194,7 @@ class Kind:
                 raise TypeError(f"the posting {self.label!r} has no liability cause for {line.key}")
 
     def batches(self, year: Year) -> Iterable[Batch]:
-        if self.at_close and year.close is None:
+        if self.at_close and not year.closes:
             return ()
         return year.closed.applied[self.label] if self.applied else self.draw(year)
 

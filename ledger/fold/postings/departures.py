@@ -64,7 +64,7 @@ def _deaths(year: Year) -> Iterator[Batch]:
     def explain(row: int) -> Explanation:
         slot, pension, words = ended.slots[row], ended.pension[row], "the account and pension end"
         if due := year.events.pensions.due()[slot]:
-            label = year.in_year.calendar.label(year.in_year.year)
+            label = year.in_year.calendar.label(year.number)
             words += f"; {decimal(due):,f} is due for {label}, through this month"
         if held.survivor_base is not None and (base := held.survivor_base[slot]):
             parts = money(pension) + money(base - pension)

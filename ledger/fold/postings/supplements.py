@@ -4,6 +4,7 @@ A survivor's postings are on the slot of the deceased.
 """
 
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 
@@ -11,8 +12,8 @@ from ledger.fold.minimum import counted
 from ledger.fold.postings import causes
 from ledger.fold.postings.declaration import EVERY_SLOT, Batch, Explanation, Kind, Line, Year
 from ledger.fold.postings.rises import band_of, band_words, rise_working
-from ledger.fold.survivors import Risen, SurvivorPensions, yearly_amounts
-from ledger.money import WHOLE, Flags, Ints, decimal, sum_by, times, units
+from ledger.fold.survivors import Risen, SurvivorPensions
+from ledger.money import WHOLE, Flags, Ints, decimal, sum_by, units
 from ledger.schemes.settings import Minimum
 from ledger.schemes.values import Values
 from ledger.schemes.working import (
@@ -27,30 +28,12 @@ from ledger.schemes.working import (
 )
 
 
-def indexed_bases(year: Year) -> Ints:
-    """The base of each of the year's survivors' pensions, after the close."""
-    paid = year.events.survivors
-    assert paid is not None and year.close is not None
-    return paid.base + times(paid.base, year.scheme.indexation_at_close(year.values))
-
-
-def indexed_survivors(year: Year) -> Ints:
-    """The yearly amount of each of the year's survivors' pensions, after the close."""
-    assert year.events.survivors is not None
-    rows = year.events.survivors.rows
-    return yearly_amounts(rows, indexed_bases(year), year.scheme.survivor_rate)
-
-
-def survivor_working(year: Year, row: int, indexed: bool = False) -> Working:
-    """As it first stands in the year, or as its close leaves it. It is the base that is indexed."""
+def survivor_working(year: Year, row: int) -> Working:
+    """Of the yearly amount as it first stands in the year."""
     paid = year.events.survivors
     assert paid is not None
-    base: Working = money(paid.base[row])
-    if indexed:
-        base += Rounded(base * percent(year.scheme.indexation_at_close(year.values)))
-    elif later := [risen for risen in paid.rises if risen.month > paid.first[row]]:
-        base = money(later[0].base[row])
-    return _share_of(year, row, base)
+    later = [risen for risen in paid.rises if risen.month > paid.first[row]]
+    return _share_of(year, row, money((later[0].base if later else paid.base)[row]))
 
 
 def _share_of(year: Year, row: int, base: Working) -> Working:
@@ -85,22 +68,16 @@ def _to_survivors(
 def _carried(year: Year) -> Iterator[Batch]:
     """Due for last year's last month and going on, at this year's survivor rate."""
     if paid := year.events.survivors:
-        going_on, month = paid.going_into(0), year.first_month
-        yield _to_survivors(
-            paid,
-            month,
-            paid.amount_in(-1) * going_on,
-            lambda row: survivor_working(year, row),
-            "",
-            going_on,
-        )
+        going_on, working = paid.going_into(0), partial(survivor_working, year)
+        amounts = paid.amount_in(-1) * going_on
+        yield _to_survivors(paid, year.first_month, amounts, working, levels=going_on)
 
 
 def _started(year: Year) -> Iterator[Batch]:
     if paid := year.events.survivors:
         month = year.first_month + paid.first
         amounts = paid.amount_in(paid.first) * paid.starting_in_year()
-        yield _to_survivors(paid, month, amounts, lambda row: survivor_working(year, row))
+        yield _to_survivors(paid, month, amounts, partial(survivor_working, year))
 
 
 def _risen(year: Year) -> Iterator[Batch]:
@@ -126,14 +103,15 @@ def _risen(year: Year) -> Iterator[Batch]:
 
 def _indexed(year: Year) -> Iterator[Batch]:
     if paid := year.events.survivors:
-        before = paid.amount
+        before, rate = paid.amount, percent(year.scheme.indexation_at_close(year.values))
 
         def working(row: int) -> Working:
+            base = money(paid.base[row])
             if paid.rows.deceased_code[row]:
-                return money(before[row]) * percent(year.scheme.indexation_at_close(year.values))
-            return Rounded(survivor_working(year, row, indexed=True)) - money(before[row])
+                return base * rate
+            return Rounded(_share_of(year, row, base + Rounded(base * rate))) - money(before[row])
 
-        rises = (indexed_survivors(year) - before) * paid.going_into(12)
+        rises = (year.indexed_survivors.amount - before) * paid.going_into(12)
         yield _to_survivors(paid, year.first_month + 12, rises, working)
 
 
@@ -150,7 +128,7 @@ def survivors_in_payment(year: Year, after_close: bool) -> Ints:
     if (paid := year.events.survivors) is None:
         return np.zeros(0, np.int64)
     if after_close:
-        return indexed_survivors(year) * paid.going_into(12)
+        return year.indexed_survivors.amount * paid.going_into(12)
     return paid.amount_in(-1) * paid.going_into(0)
 
 
