@@ -150,7 +150,8 @@ class Ledger(Reader):
         journal = self._journal()
         tried = try_close(journal, Request(self._operator), year, _paths(files), force)
         if output:
-            write_trial(journal, tried, Path(output))
+            with sparing(files):
+                write_trial(journal, tried, Path(output))
         return tried
 
     def reopen(

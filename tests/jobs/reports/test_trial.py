@@ -4,9 +4,12 @@ import json
 from decimal import Decimal
 from pathlib import Path
 
+import polars as pl
 import pytest
 
 from jobs import Ledger
+from jobs.output import write_workbook
+from ledger import Refusal
 from tests import small
 
 HALF = "year,reference_salary\n2021,42000\n"  # 5% in place of 10%
@@ -83,3 +86,12 @@ def test_a_bad_option_is_named_and_a_file_alone_never_closes_the_year(tmp_path):
     assert "`project`" in office.refused("close", 2023, "--try", bad)
     assert "--try" in office.refused("close", 2021, bad, code=2)
     assert office.rows("log")[-1]["action"] == "close 2020"
+
+
+def test_the_api_does_not_write_the_comparison_over_an_option(tmp_path):
+    office, option = small.closed(tmp_path, 2020), tmp_path / "half.xlsx"
+    write_workbook({"values": pl.DataFrame({"year": [2021], "reference_salary": [42000]})}, option)
+    given = option.read_bytes()
+    with Ledger(office.db) as ledger, pytest.raises(Refusal, match="would overwrite"):
+        ledger.try_close(2021, option, output=option)
+    assert option.read_bytes() == given
