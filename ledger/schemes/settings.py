@@ -12,7 +12,8 @@ from ledger.schemes.values import VALUES, out_of_range
 SmallRate = Annotated[Number, Field(ge=Decimal("-0.05"), le=Decimal("0.2"))]
 Part = Annotated[Number, Field(ge=0, le=1, decimal_places=9)]
 Age = Annotated[Number, Field(ge=20, le=100)]
-TypeName = Annotated[str, StringConstraints(pattern=r"^\w([\w '’-]{0,62}\w)?$")]
+# The length is no part of the pattern: compiling that many letters would slow every command.
+TypeName = Annotated[str, StringConstraints(pattern=r"^\w([\w '’-]*\w)?$", max_length=64)]
 TypeAge = Annotated[Number, Field(ge=0, le=100)]
 CreditRate = Annotated[Number, Field(ge=0, le=3, decimal_places=9)]
 Month = Annotated[int, Field(strict=True, ge=1, le=12)]
