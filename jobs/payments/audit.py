@@ -14,7 +14,7 @@ import numpy as np
 
 from jobs.payments.months import YEARS_AHEAD
 from ledger.errors import Damaged, Refusal
-from ledger.fold.payments import Claims, Payments, apply_recovery, difference, summed
+from ledger.fold.payments import NO_CLAIMS, Claims, Payments, apply_recovery, difference, summed
 from ledger.journal.facts import HELD, PAID
 from ledger.journal.journal import Journal
 from ledger.journal.members import id_of
@@ -42,7 +42,7 @@ class RunAudit:
 
     def __init__(self, journal: Journal, since: int) -> None:
         self.journal, self.runs = journal, [run for run in runs_of(journal) if run.entry > since]
-        self._sums = [Checked(summed([]), Counter()) for _ in self.runs]
+        self._sums = [Checked(NO_CLAIMS, Counter()) for _ in self.runs]
         self._failure: Damaged | None = None
 
     def add(self, audit: list[Checked] | Damaged) -> None:
@@ -108,6 +108,7 @@ def _recorded_runs(journal: Journal, since: int) -> tuple[Journal, list[Recorded
             runs = runs_of(journal)
             caching = Journal(journal.store.caching(CACHE_BYTES), journal.entries)
             first = max(sum(run.entry <= since for run in runs) - 1, 0)
+            journal.entries.pick([run.entry - 1 for run in runs[first:]])  # in one query
             by_start[since] = caching, [recorded_run(caching, run) for run in runs[first:]]
         return by_start[since]
 
@@ -117,7 +118,7 @@ def audit_runs(journal: Journal, key_range: int, since: int) -> list[Checked] | 
     try:
         journal, runs = _recorded_runs(journal, since)
         for recorded in runs:
-            run, claims = recorded.run, summed([])
+            run, claims = recorded.run, NO_CLAIMS
             if run.entry <= since:
                 last = recorded
                 continue
@@ -126,9 +127,10 @@ def audit_runs(journal: Journal, key_range: int, since: int) -> list[Checked] | 
             stored = _stored(journal, run, key_range)
             share = recorded.basis.journal.law(recorded.basis.year).header.recovery_share
             holds = holds_for_run(recorded.basis, last.run if last else None, key_range)
-            if not np.array_equal(apply_recovery(summed([stored.claims]), share, holds), stored):
+            claimed = summed([stored.claims])
+            if not all(map(np.array_equal, apply_recovery(claimed, share, holds), stored)):
                 raise _damaged(run, "does not pay arrears, recover debts and hold by the rules")
-            gap = difference(stored.claims, claims)
+            gap = difference(claimed, claims)
             checked.append(Checked(gap, Counter(stored.totals | {"payees": len(stored.keys)})))
             last = recorded
     except Damaged as failure:

@@ -2,11 +2,11 @@
 
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 
-from ledger.money import Ints, mul_divmod, total
+from ledger.money import Flags, Ints, mul_divmod, total
 
 
 class Claims(NamedTuple):
@@ -25,6 +25,7 @@ class Holds(NamedTuple):
     dues: Ints  # from that month on, on today's facts
 
 
+NO_CLAIMS = Claims(*np.zeros((3, 0), np.int64))
 NO_HOLDS = Holds(*np.zeros((3, 0), np.int64))
 
 
@@ -54,6 +55,16 @@ class Payments(NamedTuple):
         return (sums | {"held": total(self.held)}) if self.held.any() else sums
 
 
+Figures = TypeVar("Figures", Claims, Payments)
+
+
+def _where(figures: Figures, wanted: Flags) -> Figures:
+    if wanted.all():
+        return figures
+    rows = np.flatnonzero(wanted)
+    return figures._make(column[rows] for column in figures)
+
+
 def on_balance(keys: Ints, amounts: Ints) -> Claims:
     rows = np.flatnonzero(amounts != 0)
     return Claims(keys[rows], np.zeros(len(rows), np.int64), amounts[rows])
@@ -61,7 +72,8 @@ def on_balance(keys: Ints, amounts: Ints) -> Claims:
 
 def summed(parts: Iterable[Claims]) -> Claims:
     """One row a payee, by key; none for those who are owed nothing and owe nothing."""
-    filled = [part for part in parts if len(part.keys)] or [Claims(*np.zeros((3, 0), np.int64))]
+    if not (filled := [part for part in parts if len(part.keys)]):
+        return NO_CLAIMS
     keys, due, balance = (
         np.concatenate(part, dtype=np.int64) for part in zip(*filled, strict=True)
     )
@@ -71,14 +83,13 @@ def summed(parts: Iterable[Claims]) -> Claims:
         starts = np.flatnonzero(np.diff(keys, prepend=-1))
         keys = keys[starts]
         due, balance = (np.add.reduceat(figure[order], starts) for figure in (due, balance))
-    rows = np.flatnonzero((due | balance) != 0)
-    return Claims(keys[rows], due[rows], balance[rows])
+    return _where(Claims(keys, due, balance), (due | balance) != 0)
 
 
 def difference(claims: Claims, less: Claims) -> Claims:
     if np.array_equal(claims.keys, less.keys):  # as they mostly are, which saves sorting them
-        rows = np.flatnonzero((claims.due != less.due) | (claims.balance != less.balance))
-        claims, less = (Claims(*(column[rows] for column in side)) for side in (claims, less))
+        differ = (claims.due != less.due) | (claims.balance != less.balance)
+        claims, less = _where(claims, differ), _where(less, differ)
     return summed([claims, Claims(less.keys, -less.due, -less.balance)])
 
 
@@ -93,19 +104,22 @@ def apply_recovery(claims: Claims, recovery_share: Decimal, holds: Holds = NO_HO
 
     A payee on hold is paid nothing, and nothing is recovered from them.
     """
-    absent = holds.keys[~np.isin(holds.keys, claims.keys)]  # what is held may equal their debt
-    places = np.searchsorted(claims.keys, absent)
-    keys = np.insert(claims.keys, places, absent)
-    due, balance = (np.insert(column, places, 0) for column in claims[1:])
-    owed = (-balance).clip(0)
-    most, _ = mul_divmod(due, *recovery_share.as_integer_ratio())
-    arrears, recovered = balance.clip(0), np.minimum(owed, most)
-    debt, held, since = owed - recovered, np.zeros_like(due), np.zeros_like(due)
+    keys, due, balance = claims
+    # What is held for someone may equal their debt, which leaves them no claim.
+    if len(absent := holds.keys[~np.isin(holds.keys, keys)]):
+        places = np.searchsorted(keys, absent)
+        keys = np.insert(keys, places, absent)
+        due, balance = np.insert(due, places, 0), np.insert(balance, places, 0)
+    arrears = np.maximum(balance, 0)
+    recovered, debt, held, since = np.zeros((4, len(keys)), np.int64)
+
+    owing = np.flatnonzero(balance < 0)
+    most, _ = mul_divmod(due[owing], *recovery_share.as_integer_ratio())
+    recovered[owing] = np.minimum(-balance[owing], most)
+    debt[owing] = -balance[owing] - recovered[owing]
 
     rows = np.searchsorted(keys, holds.keys)
     arrears[rows], recovered[rows], since[rows] = 0, 0, holds.since
     held[rows], debt[rows] = held_and_debt(balance[rows] + due[rows], holds.dues)
-    listed = np.flatnonzero(due | arrears | debt | held)
-    return Payments(
-        *(column[listed] for column in (keys, due, arrears, recovered, debt, held, since))
-    )
+    payments = Payments(keys, due, arrears, recovered, debt, held, since)
+    return _where(payments, (due | arrears | debt | held) != 0)

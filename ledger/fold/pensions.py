@@ -42,6 +42,9 @@ class Level(NamedTuple):
     extra: Mapping[int, int]  # by month of the year: the months since the extra month before it
     starts: Ints | None  # each row's first month, from the year's start; None cuts nothing
 
+    def of(self, rows: Ints) -> "Level":
+        return self if self.starts is None else self._replace(starts=self.starts[rows])
+
     def due_in(self, month: int, yearly: Ints) -> Ints:
         due = mul_div(np.abs(yearly), 1, 12 + len(self.extra))
         if span := self.extra.get(month):
@@ -88,15 +91,26 @@ class Pensions(NamedTuple):
 
     def _level_due(self, instalments: Level, months: int) -> Ints:
         """Only the rows that pay anything are taken month by month."""
+        due, rows = np.zeros_like(self.opening), self.rows_paying()
+        instalments, by_month = instalments.of(rows), enumerate(self.levels(rows)[:months])
+        due[rows] = sum(instalments.due_in(month, yearly) for month, yearly in by_month)
+        return due
+
+    def rows_paying(self) -> Ints:
+        """No other row has anything due in the year."""
         paying = self.opening != 0
         for changed, _, _ in self.changes:
             paying[changed] = True
-        due, rows = np.zeros_like(self.opening), np.flatnonzero(paying)
-        if instalments.starts is not None:
-            instalments = instalments._replace(starts=instalments.starts[rows])
-        by_month = enumerate(self.levels(rows)[:months])
-        due[rows] = sum(instalments.due_in(month, yearly) for month, yearly in by_month)
-        return due
+        return np.flatnonzero(paying)
+
+    def of(self, rows: Ints) -> "Pensions":
+        """Only `rows` (sorted), which include every row that changes."""
+        changes = [
+            change._replace(rows=np.searchsorted(rows, change.rows))
+            for change in self.changes
+            if len(change.rows)
+        ]
+        return Pensions(self.opening[rows], changes, self.instalments and self.instalments.of(rows))
 
     def due_in(self, month: int) -> Ints:
         """So the months add up to the year's figure."""

@@ -224,6 +224,7 @@ FACTS = (
     RECEIPTS,
 )
 FOLDED = tuple(fact for fact in FACTS if fact.folded)
+PAY = (SALARIES, CREDITS)  # which move no account until their year is closed
 BY_NAME = {name: fact for fact in FACTS for name in (fact.name, fact.correction)}
 # Segments that are worked out from the facts. `verify` works out all but the last again.
 DERIVED = (RESTATED, PAID, HELD, LETTERS)

@@ -46,8 +46,8 @@ class Journal(Years):
         for entry in entries.with_events():
             for event in events_of(entry):
                 self._events.append((entry.number, event))
-                # The rest of a close is read with its seal.
-                if not isinstance(event, events.SchemeClosed):
+                # The rest of a close is read with its seal, and a run changes nothing here.
+                if not isinstance(event, (events.SchemeClosed, events.PensionsPaid)):
                     self._learn(entry, event)
         self._index = SegmentIndex(entries, self.restated_by)
 
@@ -116,6 +116,10 @@ class Journal(Years):
     def recorded(self, kind: type[E]) -> list[tuple[int, E]]:
         """The scheme events of one kind, in order, each with the number of its entry."""
         return [(number, event) for number, event in self._events if isinstance(event, kind)]
+
+    def recorded_after(self, entry: int) -> list[events.Event]:
+        """The scheme events of every kind."""
+        return [event for number, event in self._events if number > entry]
 
     def entries_from(self, source_sha256: str) -> list[Entry]:
         """Those that were imported from a file with this hash."""

@@ -19,7 +19,7 @@ from ledger.store.cache_rows import Cached
 from ledger.store.entries import Segment
 
 Periods = Callable[[pl.Series], pl.Series]  # which of these names of periods are wanted
-ROWS_AT_ONCE = 2**18  # which bounds the memory, and stays in the processor's cache
+ROWS_AT_ONCE = 2**19  # which bounds the memory
 DECLARATION = ["entry", "scheme", "employer", "period"]
 TOTALS = pl.Schema(
     {

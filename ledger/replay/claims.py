@@ -14,8 +14,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ledger.fold.accounts import Accounts, accounts_from, overwritten, selected
-from ledger.fold.payments import Claims, difference, on_balance, summed
-from ledger.journal import facts, rows
+from ledger.fold.payments import NO_CLAIMS, Claims, difference, on_balance, summed
+from ledger.journal import events, facts, rows
 from ledger.journal.journal import Journal
 from ledger.journal.runs import Run, current_keys, held_rows, payments_in, run_rows
 from ledger.replay.dues import DuesBasis, YearDues, yearly_dues
@@ -51,8 +51,7 @@ def claims_for_run(
     parts.append(carried_forward(now.journal, last.run if last else None, key_range))
     for stream in years[now.year].dues:
         due = stream.pensions.due_in(now.journal.calendar.month_in_year(now.month))
-        paid = np.flatnonzero(due != 0)
-        parts.append(Claims(stream.payees[paid], due[paid], np.zeros(len(paid), np.int64)))
+        parts.append(Claims(stream.payees, due, np.zeros_like(due)))
     current = (part._replace(keys=current_keys(now.journal, part.keys)) for part in parts)
     return RunClaims(summed(current), years)
 
@@ -64,7 +63,7 @@ def reductions(
     every = journal.segments(facts.REPAYMENTS.name, key_range)
     segments = [segment for segment in every if segment.entry > since and segment.year >= from_year]
     if not segments:
-        return summed([])
+        return NO_CLAIMS
     recorded = journal.decode(segments, ["key", "sign", "type", "amount_cents"])
     recorded = recorded.filter(type=only) if only else recorded
     keys = current_keys(journal, recorded["key"].to_numpy().astype(np.int64))
@@ -75,7 +74,7 @@ def opening_debts(journal: Journal, key_range: int, since: int) -> Claims:
     """As negative balances: those recorded after entry `since`, net of those reversed."""
     every = journal.segments(facts.OPENING.name, key_range, after=since)
     if not (segments := [segment for segment in every if segment.version == facts.WITH_OPTIONAL]):
-        return summed([])
+        return NO_CLAIMS
     recorded = journal.decode(segments, ["key", "sign", "debt_cents"])
     keys = current_keys(journal, recorded["key"].to_numpy().astype(np.int64))
     return on_balance(keys, -(recorded["debt_cents"] * recorded["sign"]).to_numpy())
@@ -105,18 +104,39 @@ def _changes(
     start = min(_last_shared_close(now, then) + 1, then.year)
     if existed and start not in cached_years:
         cached_years = _by_year(yearly_dues(then, key_range, start))
+    if existed and _still_hold(cached_years, now, then, key_range):
+        return cached_years, []
     before = _through((dues for dues in cached_years.values() if dues.year >= start), then)
     parts = []
 
     opening = None
     if start > now.journal.first_year:
         size = now.journal.range_size(key_range)
-        columns = cached_years[start].opening.columns() if existed else {}
-        opening = accounts_from(now.journal.schemes_in(start - 1), columns, size)
+        opening = cached_years[start].opening if existed else None
+        if opening is None or len(opening) < size:  # members have joined since
+            columns = opening.columns() if opening else {}
+            opening = accounts_from(now.journal.schemes_in(start - 1), columns, size)
         opening, corrections = _corrected(now, then, key_range, start - 1, opening)
         parts += corrections
     years = _by_year(yearly_dues(now, key_range, start, opening=opening))
     return years, [*parts, *_changed(_through(years.values(), then), before)]
+
+
+def _still_hold(years: Years, now: DuesBasis, then: DuesBasis, key_range: int) -> bool:
+    """Whether replaying the key range would give `years` again. It has had no news since, but for
+    pay that only a later close will use."""
+    journal, since = now.journal, then.journal.head.number
+    if (now.closed, now.stand_ins, now.year) != (then.closed, then.stand_ins, then.year):
+        return False
+    if not then.month <= now.month < years[now.year].left_out:
+        return False
+    if not all(isinstance(event, events.PensionsPaid) for event in journal.recorded_after(since)):
+        return False
+    closed_years = range(now.last_close_used + 1)
+    return not any(
+        journal.segments(fact.name, key_range, closed_years if fact in facts.PAY else None, since)
+        for fact in facts.FOLDED
+    )
 
 
 def _last_shared_close(now: DuesBasis, then: DuesBasis) -> int:
@@ -157,7 +177,7 @@ def _corrected(
 
 
 def _through(years: Iterable[YearDues], basis: DuesBasis) -> list[Claims]:
-    """Their dues through the month of `basis`, with a row for every account, even if it is 0."""
+    """Their dues through the month of `basis`, with a row for every pension, even if it is 0."""
     calendar = basis.journal.calendar
     return [
         Claims(stream.payees, np.zeros_like(stream.payees), stream.pensions.due(months))
@@ -169,7 +189,7 @@ def _through(years: Iterable[YearDues], basis: DuesBasis) -> list[Claims]:
 
 def _changed(now: list[Claims], then: list[Claims]) -> list[Claims]:
     """However the streams pair up, the differences add up to the same."""
-    return [difference(*pair) for pair in zip_longest(now, then, fillvalue=summed([]))]
+    return [difference(*pair) for pair in zip_longest(now, then, fillvalue=NO_CLAIMS)]
 
 
 def _by_year(years: Iterable[YearDues]) -> Years:

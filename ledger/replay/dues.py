@@ -56,6 +56,7 @@ class YearDues(NamedTuple):
     dues: list[Dues]
     opening: Accounts  # as the year before left them
     closing: Accounts
+    left_out: int  # the first month with a fact or a rise that was too late to be applied
 
 
 def yearly_dues(
@@ -91,15 +92,17 @@ def yearly_dues(
             terms, closing = journal.terms(year, closed), before_close.after
             schemes = [Year(name, before_close, terms.values_of(name)) for name in before_close.law]
         if year >= first_year:
-            yield YearDues(
-                year, [dues for scheme in schemes for dues in _dues(scheme)], accounts, closing
-            )
+            dues = [stream for scheme in schemes for stream in _dues(scheme)]
+            yield YearDues(year, dues, accounts, closing, history.next_event(year, until))
         accounts = closing
 
 
 def _dues(year: Year) -> Iterator[Dues]:
     name, keys = year.name, year.in_year.members.keys
-    yield Dues(name, "pension", keys, keys, year.own_pensions()[name])
+    own = year.own_pensions()[name]
+    slots = own.rows_paying()
+    pensioners = keys[slots]
+    yield Dues(name, "pension", pensioners, pensioners, own.of(slots))
     if paid := year.events.survivors:
         yield Dues(name, "survivor", paid.rows.deceased(keys), paid.rows.key, paid.pensions)
     if year.scheme.minimum:

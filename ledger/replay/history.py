@@ -7,7 +7,7 @@ from functools import cache
 
 import numpy as np
 
-from ledger.dates import month_numbers
+from ledger.dates import day_number, month_number, month_numbers
 from ledger.fold.accounts import Accounts
 from ledger.fold.inputs import (
     Credits,
@@ -89,6 +89,19 @@ class History:
         years = {segment.year for table in self.tables.values() for segment in table.segments}
         years |= {year for _, year in self.pay_sums}
         return sorted(year for year in years if year in among)
+
+    def next_event(self, year: int, after: date) -> int:
+        """The month of the first transfer, retirement, death or rise of `year` after that day; or
+        else the next year's first."""
+        journal, day = self.journal, day_number(after)
+        months = [journal.calendar.first_month(year + 1)]
+        for scheme in journal.schemes_in(year).values():
+            months += [rise.month for rise in scheme.rises if rise.month > month_number(after)]
+        for (fact, _), table in self.tables.items():
+            if fact in (TRANSFERS, RETIREMENTS, DEATHS):
+                days = table.of(year, journal.head.number)["date"]
+                months += np.unique(month_numbers(days[days > day])).tolist()
+        return min(months)
 
     def members(self, through_entry: int) -> Members:
         table = self.rows(MEMBERS)
@@ -273,7 +286,7 @@ def load_history(
             year
             for year in journal.years_with(fact.name)
             if years is None or fact.lasting or year in years
-            if year <= pay_through or fact not in (SALARIES, CREDITS)
+            if year <= pay_through or fact not in facts.PAY
         ]
         segments: Sequence[Segment]
         if fact is SALARIES and summed:

@@ -111,12 +111,15 @@ def _key_ranges(batch: Sequence[Segment], keys: np.ndarray, members: int) -> set
         own = segment.rows_by_range()
         ranges += range(segment.key_range, segment.key_range + len(own))
         counts += own
-    stray = (keys // RANGE != np.repeat(np.array(ranges, np.int32), counts)) | (keys >= members)
+    filled = np.flatnonzero(counts)
+    declared, starts = np.take(ranges, filled), np.cumsum([0, *counts])[filled]
+    lowest, highest = np.minimum.reduceat(keys, starts), np.maximum.reduceat(keys, starts)
+    stray = (lowest // RANGE != declared) | (highest // RANGE != declared) | (highest >= members)
     if stray.any():
         ends = np.cumsum([segment.row_count for segment in batch])
-        entry = batch[np.searchsorted(ends, stray.argmax(), "right")].entry
+        entry = batch[np.searchsorted(ends, starts[stray.argmax()], "right")].entry
         raise Damaged("it names a member who is not enrolled", entry)
-    return {key_range for key_range, count in zip(ranges, counts, strict=True) if count}
+    return set(declared.tolist())
 
 
 class _Staff:
