@@ -52,9 +52,12 @@ def parameters(journal: Journal, years: Sequence[int]) -> pl.DataFrame:
     return frame_of(rows, ["year", "scheme", *names])
 
 
-def balance_sheet(journal: Journal, year: int) -> pl.DataFrame:
-    sheets = journal.closed(year).sheets
-    rows = [{"year": year, "scheme": name, **sheet.figures()} for name, sheet in sheets.items()]
+def balance_sheet(journal: Journal, *years: int) -> pl.DataFrame:
+    rows = [
+        {"year": year, "scheme": name, **sheet.figures()}
+        for year in years
+        for name, sheet in journal.closed(year).sheets.items()
+    ]
     return frame_of(rows, list(rows[0]))
 
 

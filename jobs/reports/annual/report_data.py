@@ -15,7 +15,6 @@ from jobs.reports.income import entitlements_table, statement_table
 from jobs.reports.projection_tables import Runs
 from jobs.reports.scenario_file import Source, scenarios_from
 from jobs.views import published
-from ledger.columns import frame_of
 from ledger.journal.journal import Journal
 from ledger.projection.commitments import METHODS
 from ledger.projection.scenario import HORIZON, Scenario, always
@@ -115,17 +114,12 @@ def sheets(data: ReportData) -> dict[str, pl.DataFrame]:
         for name, projection in data.runs
         for subject, text in assumptions(projection).items()
     ]
-    history = [
-        {"year": year, "scheme": name, **dict(sheet)}
-        for year in years
-        for name, sheet in journal.closes[year].sheets.items()
-    ]
     source = record(data)
     return {
         "About": pl.DataFrame({"item": list(source), "value": list(source.values())}),
         "Parameters": published.parameters(journal, years),
         "Changes of law": changes.changes_of_law(journal),
-        "Balance sheets": frame_of(history, list(history[0])),
+        "Balance sheets": published.balance_sheet(journal, *years),
         "Income statement": statement_table(closed),
         "Roll-forward": published.roll_forward(journal, closed.year),
         "Entitlements": entitlements_table(closed),

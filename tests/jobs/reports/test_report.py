@@ -6,6 +6,7 @@ import pypdf
 import pytest
 
 from jobs.reports.annual import charts
+from tests import lives
 
 HOSTILE = '=1+1 <script>document.title="run"</script><img src="x.png"> & Co'
 
@@ -55,6 +56,20 @@ def test_the_workbook_holds_the_tables_with_numbers_as_numbers_and_text_as_text(
     assert rows["fund", "contributions"] == 2040
     for cell in (book["About"]["B2"], book["Projection"]["C2"]):
         assert (cell.value, cell.data_type) == (HOSTILE, "s")
+
+
+def test_the_workbooks_balance_sheets_have_lump_sums_that_start_in_a_later_year(tmp_path):
+    """In 2021, B gives up 1,000 a year for 12 times that."""
+    office = lives.opened(
+        tmp_path,
+        'commutation = { factor = 12, limit = "1/4" }',
+        retirements="member_id,date,commuted\nB,2021-02-01,1000",
+    )
+    office.run("close", "--through", 2021)
+    office.run("report", 2021, "--output", tmp_path / "report.html", "--to", 2022)
+    columns = openpyxl.load_workbook(tmp_path / "report.xlsx")["Balance sheets"].iter_cols()
+    figures = {name.value: [cell.value for cell in cells] for name, *cells in columns}
+    assert (figures["year"], figures["lump_sums"]) == ([2020, 2021], [0, 12000])
 
 
 def test_the_first_years_report_says_why_it_has_no_net_income(small):
