@@ -1,7 +1,6 @@
 """The made-up population as the files that payroll offices and registries would send."""
 
-from collections.abc import Mapping
-from datetime import date, timedelta
+from collections.abc import Iterable, Mapping
 from decimal import Decimal
 
 import numpy as np
@@ -9,10 +8,10 @@ import polars as pl
 
 from jobs.demo import economy
 from jobs.demo.economy import Floats
-from jobs.demo.population import Population
+from jobs.demo.population import TWO_YEARS, Population
 from ledger.calendar import Calendar
 from ledger.columns import decimals, frame_of
-from ledger.dates import first_days
+from ledger.dates import first_dates, first_days
 from ledger.journal.journal import Journal
 from ledger.money import WHOLE, Ints, decimal
 from ledger.replay import year_end
@@ -43,6 +42,12 @@ def average_salary(scheme: Scheme) -> float:
     return float(scheme.opening_values().get("reference_salary", 40_000))
 
 
+def average_salaries(people: Population, schemes: Mapping[str, Scheme], year: int) -> Floats:
+    """Of each scheme, for full time. They follow the economy's wage index."""
+    at_start = np.array([average_salary(scheme) for scheme in schemes.values()])
+    return at_start * economy.wage_index(people.first_year, year)
+
+
 def ids(who: Ints) -> pl.Series:
     return pl.Series("member_id", who + 1).cast(pl.String).str.zfill(8)
 
@@ -54,12 +59,16 @@ def _days(calendar: Calendar, times: Floats) -> pl.Series:
     return pl.Series(days + ((times - years) * 365).astype("timedelta64[D]"))
 
 
-def pick(words: list[str], positions: Ints) -> pl.Series:
-    return pl.Series(words).gather(positions)
+def pick(words: Iterable[str], positions: Ints) -> pl.Series:
+    return pl.Series(list(words)).gather(positions)
+
+
+def amounts(units: Ints, places: int = 2) -> pl.Expr:
+    return decimals(pl.lit(pl.Series(units)), places)
 
 
 def hundredths(values: Floats) -> pl.Expr:
-    return decimals(pl.lit(pl.Series(np.rint(values * 100).astype(np.int64))), 2)
+    return amounts(np.rint(values * 100).astype(np.int64))
 
 
 def members(people: Population, year: int) -> pl.DataFrame:
@@ -74,7 +83,7 @@ def members(people: Population, year: int) -> pl.DataFrame:
             "member_id": ids(who),
             "birth_date": _days(people.calendar, people.born[who]),
             "name": given + " " + family,
-            "language": pick(list(LANGUAGES), language),
+            "language": pick(LANGUAGES, language),
             "address": pick(addresses, 99 * language + random.integers(0, 99, len(who))),
         }
     )
@@ -83,12 +92,11 @@ def members(people: Population, year: int) -> pl.DataFrame:
 def salaries(people: Population, schemes: Mapping[str, Scheme], year: int) -> pl.DataFrame:
     who, fraction, pay = people.work(year)
     scheme = people.scheme_in(year, who)
-    # Scaled so that each scheme's average full-time salary follows the economy's wage index.
-    targets = np.array([average_salary(settings) for settings in schemes.values()])
+    # Scaled so that each scheme has its average.
     worked, paid = (
         np.bincount(scheme, weights, len(schemes)) for weights in (fraction, fraction * pay)
     )
-    scale = targets * economy.wage_index(people.first_year, year) * worked / np.maximum(paid, 1e-9)
+    scale = average_salaries(people, schemes, year) * worked / np.maximum(paid, 1e-9)
     pay *= scale[scheme]
 
     # One in twenty-five changes employer during the year, and so has two rows.
@@ -100,7 +108,7 @@ def salaries(people: Population, schemes: Mapping[str, Scheme], year: int) -> pl
     employer = (7 * who[rows] + (who[rows] + year - 1) // 25 + second) % 500
     return pl.select(
         ids(who[rows]),
-        scheme=pick(list(schemes), scheme[rows]),
+        scheme=pick(schemes, scheme[rows]),
         year=pl.lit(year),
         employer=pick([f"E{number:03d}" for number in range(500)], employer),
         salary=hundredths(fraction * pay[rows]),
@@ -108,25 +116,18 @@ def salaries(people: Population, schemes: Mapping[str, Scheme], year: int) -> pl
     )
 
 
-def retirements(people: Population, schemes: list[str], year: int) -> pl.DataFrame:
+def retirements(people: Population, schemes: Mapping[str, Scheme], year: int) -> pl.DataFrame:
     parts = []
-    for early, share, chosen in ((24, "0.5", people.eases_off), (0, "1", True)):
+    for early, share, chosen in ((TWO_YEARS, "0.5", people.eases_off), (0, "1", True)):
         month = people.retires - early
         who = np.flatnonzero(chosen & (month // 12 == year) & (people.dies > (month + 1) / 12))
         # Only those who were under 40 when the ledger opened have an account in a first scheme.
         first = people.scheme_in(people.first_year, who)
         mixed = who[first != people.next_scheme[who]]
         for some, scheme in ((who, people.next_scheme), (mixed, people.scheme)):
-            starts = first_days(people.calendar.first_month(0) + month[some]).astype(
-                "datetime64[D]"
-            )
-            columns = {
-                "scheme": pick(schemes, scheme[some]),
-                "date": pl.Series(starts, dtype=pl.Date),
-            }
-            parts.append(
-                pl.DataFrame({"member_id": ids(some), **columns}).with_columns(share=pl.lit(share))
-            )
+            starts = first_dates(pl.lit(pl.Series(people.calendar.first_month(0) + month[some])))
+            rows = pl.select(ids(some), scheme=pick(schemes, scheme[some]), date=starts)
+            parts.append(rows.with_columns(share=pl.lit(share)))
     return pl.concat(parts)
 
 
@@ -140,6 +141,7 @@ def parameters(schemes: Mapping[str, Scheme], years: range) -> pl.DataFrame:
     rows = []
     for year in years:
         wages, prices = economy.wage_index(years[0], year), economy.price_index(years[0], year)
+        growth = f"{economy.wage_growth(year):.4f}"
         for name, scheme in schemes.items():
             opening = {key: float(value) for key, value in scheme.opening_values().items()}
             point = opening.get("point_value", 1)
@@ -149,13 +151,11 @@ def parameters(schemes: Mapping[str, Scheme], years: range) -> pl.DataFrame:
             made_up = {
                 "ceiling": f"{ceiling * wages:.0f}",
                 "inflation": f"{economy.inflation(year):.4f}",
-                "wage_growth": f"{economy.wage_growth(year):.4f}",
+                **dict.fromkeys(["wage_growth", "revaluation_rate", "growth"], growth),
                 "index": f"{opening.get('index', 100) * wages:.2f}",
                 "gdp": f"{opening.get('gdp', 1) * wages:.0f}",
                 "point_value": f"{point * prices:.4f}",
                 "purchase_price": f"{point * 13.5 * wages:.4f}",
-                "revaluation_rate": f"{economy.wage_growth(year):.4f}",
-                "growth": f"{economy.wage_growth(year):.4f}",
                 "minimum_pension": f"{minimum:.0f}",
                 "minimum_taper_from": f"{minimum / 2:.0f}",
             }
@@ -175,7 +175,7 @@ def opening(people: Population, journal: Journal) -> pl.DataFrame:
     for position, (name, scheme) in enumerate(journal.schemes.items()):
         who = present[people.scheme_in(year, present) == position]
         retired = people.retires[who] < 12 * year
-        halved = people.eases_off[who] & (people.retires[who] - 24 < 12 * year) & ~retired
+        halved = (people.first_draws[who] < 12 * year) & ~retired
         span = np.minimum(people.retires[who] / 12, year) - people.starts[who]
         away = (np.minimum(people.break_until[who], year) - people.break_from[who]).clip(0)
         career = np.round((span - away) * people.hours[who] * 0.96, 2).clip(0)
@@ -200,15 +200,10 @@ def opening(people: Population, journal: Journal) -> pl.DataFrame:
         part = pl.select(
             ids(who),
             scheme=pl.lit(name),
-            balance=decimals(pl.lit(pl.Series(balance - drawn)), scheme.places).cast(pl.String),
-            pension=decimals(pl.lit(pl.Series(pension)), 2),
+            balance=amounts(balance - drawn, scheme.places).cast(pl.String),
+            pension=amounts(pension),
             career_years=hundredths(career),
-            share=pl.lit(pl.Series(np.select([retired, halved], [1, 0.5], 0))),
+            share=pl.Series(np.select([retired, halved], [1, 0.5], 0)),
         )
         parts.append(part)
     return pl.concat(parts)
-
-
-def reported_late(deaths: pl.DataFrame, last_day: date) -> pl.Series:
-    """The news of a death in the last days of a year comes after the close."""
-    return deaths["date"] >= last_day - timedelta(5)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from math import log
 from typing import Any
 
@@ -14,7 +15,11 @@ from jobs.intake.law.scheme_file import example
 from ledger.calendar import Calendar
 from ledger.columns import frame_of
 from ledger.dates import first_of
+from ledger.errors import Refusal
 from ledger.money import Ints
+from ledger.mortality.annuities import divisors
+from ledger.mortality.basis import Tables
+from ledger.mortality.life_table import period_table
 from ledger.schemes.base import Scheme
 
 # What a plain demo does without: it knows only salaries, retirement and death.
@@ -124,6 +129,18 @@ def early_and_late(schemes: Mapping[str, Scheme], year: int) -> pl.DataFrame:
                 rows += [(name, type_name, 0, "1"), (name, type_name, 36, "0.89")]
     schema = {"scheme": str, "type": str, "months_early": int, "coefficient": str}
     return pl.DataFrame(rows, schema, orient="row").with_columns(year=year)
+
+
+def divisor_table(name: str, scheme: Scheme, tables: Tables, year: int) -> pl.DataFrame:
+    """As an agency would publish it, for a scheme that cannot work its divisors out. Else empty."""
+    with suppress(Refusal):
+        scheme.basis(tables, year)
+        return pl.DataFrame()
+    by_age = divisors(period_table(tables.life, year)[1], scheme.valuation_rate, "monthly")
+    return pl.DataFrame(
+        {"scheme": name, "year": year, "age": age, "divisor": str(by_age[age])}
+        for age in range(55, 76)
+    )
 
 
 def with_choices(schemes: Mapping[str, Scheme], retirements: pl.DataFrame) -> pl.DataFrame:

@@ -7,10 +7,8 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from jobs.demo import economy
-from jobs.demo.files import average_salary, hundredths, ids, pick
+from jobs.demo.files import amounts, average_salaries, hundredths, ids, pick
 from jobs.demo.population import Population
-from ledger.columns import decimals
 from ledger.dates import first_dates
 from ledger.journal.journal import Journal
 from ledger.money import Flags, Ints
@@ -56,8 +54,7 @@ def credits(
         "sickness": ((worked > 0) & (worked < 1) & (random.random(len(people)) < SICK), 0.2),
         "care": (away & ~lives.abroad & (year < people.break_from + YEARS_OF_CARE), 1),
     }
-    averages = np.array([average_salary(scheme) for scheme in schemes.values()])
-    averages *= economy.wage_index(people.first_year, year)
+    averages = average_salaries(people, schemes, year)
     parts = []
     for kind, (concerned, length) in periods.items():
         who = np.flatnonzero(active & concerned)
@@ -67,7 +64,7 @@ def credits(
         pay = averages[scheme] * people.pay(who, year - people.starts[who])
         rows = pl.select(
             ids(who),
-            scheme=pick(list(schemes), scheme),
+            scheme=pick(schemes, scheme),
             year=pl.lit(year),
             type=pl.lit(kind),
             salary=hundredths(part * pay),
@@ -111,7 +108,7 @@ def transfers(people: Population, lives: Lives, journal: Journal, year: int) -> 
             rows = pl.select(
                 ids(who),
                 date=first_dates(pl.lit(pl.Series(journal.calendar.first_month(year) + case % 12))),
-                balance=decimals(pl.lit(pl.Series(amount)), scheme.places).cast(pl.String),
+                balance=amounts(amount, scheme.places).cast(pl.String),
                 career_years=pl.Series(career + 0 * amount),
                 cash=hundredths(cash * amount.astype(np.float64)),
                 reference=f"{label}-" + ids(case),
@@ -131,5 +128,5 @@ def survivors(
     left = (people.dies[spouse] > people.dies[dead] + 0.1) & (people.starts[spouse] <= year)
     left &= ((divorces == 0) | (divorces > year)) & paying[scheme]
     return pl.select(
-        ids(spouse[left]), deceased_id=ids(dead[left]), scheme=pick(list(schemes), scheme[left])
+        ids(spouse[left]), deceased_id=ids(dead[left]), scheme=pick(schemes, scheme[left])
     )

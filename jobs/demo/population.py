@@ -18,6 +18,7 @@ from ledger.schemes.base import Scheme
 
 Small = NDArray[np.float32]
 Any1D = NDArray[Any]
+TWO_YEARS = 24  # in months: of easing off before retiring, or of working on after it
 
 
 @dataclass(frozen=True)
@@ -44,6 +45,11 @@ class Population:
     def __len__(self) -> int:
         return len(self.born)
 
+    @property
+    def first_draws(self) -> Ints:
+        """The first month of any pension, counted as `retires` is."""
+        return self.retires - TWO_YEARS * self.eases_off
+
     def entrants(self, year: int) -> Ints:
         enrolled = np.maximum(self.starts, self.first_year)
         return np.flatnonzero(enrolled == year)
@@ -59,7 +65,7 @@ class Population:
     def work(self, year: int) -> tuple[Ints, Floats, Floats]:
         """Who works in `year`, for what fraction of it, and at what full-time pay."""
         random = np.random.default_rng([self.seed, year])
-        stops = self.retires + 24 * self.works_on
+        stops = self.retires + TWO_YEARS * self.works_on
         able = (self.starts <= year) & (self.dies > year) & (stops > 12 * year)
         able &= (year < self.break_from) | (year >= self.break_until)
         who = np.flatnonzero(able & (random.random(len(self), "f") > economy.unemployment(year)))
@@ -67,8 +73,7 @@ class Population:
         def part_before(month: Any1D) -> Any1D:
             return (np.minimum(month / 12, self.dies[who]) - year).clip(0, 1)
 
-        retires = self.retires[who]
-        full, until_retired = part_before(retires - 24 * self.eases_off[who]), part_before(retires)
+        full, until_retired = part_before(self.first_draws[who]), part_before(self.retires[who])
         part = full + 0.5 * (until_retired - full) + 0.2 * (part_before(stops[who]) - until_retired)
         fraction = np.maximum(np.round(part * self.hours[who], 2), 0.01)
         luck = 1 + 0.04 * random.standard_normal(len(who), "f").clip(-3, 3)

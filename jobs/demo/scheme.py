@@ -2,6 +2,7 @@
 
 from collections import deque
 from dataclasses import replace
+from datetime import timedelta
 from pathlib import Path
 
 import polars as pl
@@ -18,16 +19,14 @@ from jobs.payments.pay import pay
 from jobs.reading import ReadOptions
 from jobs.runtime.gate import Request
 from jobs.runtime.progress import tracked
-from ledger.errors import Refusal
 from ledger.journal.journal import open_journal
-from ledger.mortality.annuities import divisors
-from ledger.mortality.life_table import period_table
 from ledger.store.database import Database
 from ledger.store.store import Store
 
 OPERATOR = "demo"
 DEFAULT_SCHEME = "euro-account"
 PAYMENT_RUNS = 3
+LATE_DAYS = 5  # the news of a death this near the end of a year comes after the close
 LEDGER = "pension-ledger.db"
 
 
@@ -69,107 +68,89 @@ class MadeUpScheme:
         self._to_correct: dict[int, pl.DataFrame] = {}
         self._late_deaths = self._late_survivors = pl.DataFrame()
 
-    def _import(self, kind: str, name: str, rows: pl.DataFrame, reason: str | None = None) -> None:
+    def _import(
+        self, kind: str, rows: pl.DataFrame, year: int = 0, name: str = "", reason: str = ""
+    ) -> None:
+        """The file is kept in the folder of its `year`, if it has one. A `reason` corrects."""
         if rows.is_empty():
             return
-        path = self.inputs / f"{name}.csv"
+        path = self.inputs / str(year or "") / f"{name or kind}.csv"
         path.parent.mkdir(exist_ok=True)
         rows.write_csv(path)
         asked = Import(kind, [path], ReadOptions(), correct=bool(reason))
-        run_import(self.store, Request(OPERATOR, reason or ""), asked)
+        run_import(self.store, Request(OPERATOR, reason), asked)
 
     def load(self, year: int) -> None:
         people = self.people
-        self._import("members", f"{year}/members", files.members(people, year))
+        self._import("members", files.members(people, year), year)
         if year == self.years[0]:
             self._load_start()
         if self.lives:
             self._load_law(year)
         self._load_rises(year)
         salaries, deaths = files.salaries(people, self.schemes, year), files.deaths(people, year)
-        late = files.reported_late(deaths, self.calendar.last_day(year)) & (year >= self._late_from)
-        self._import("salaries", f"{year}/salaries", salaries)
-        retirements = files.retirements(people, [*self.schemes], year)
+        self._import("salaries", salaries, year)
+        retirements = files.retirements(people, self.schemes, year)
         if self.lives:
             retirements = law.with_choices(self.schemes, retirements)
-        self._import("retirements", f"{year}/retirements", retirements)
-        self._import("deaths", f"{year}/deaths", deaths.filter(~late))
+        self._import("retirements", retirements, year)
+        last_days = deaths["date"] >= self.calendar.last_day(year) - timedelta(LATE_DAYS)
+        late = last_days & (year >= self._late_from)
+        self._import("deaths", deaths.filter(~late), year)
 
         self._load_late_deaths(year)
         corrected = self._to_correct.pop(year, pl.DataFrame())
-        self._import("salaries", f"{year}/corrected-salaries", corrected, "a bonus was left out")
+        self._import("salaries", corrected, year, "corrected-salaries", "a bonus was left out")
         self._late_deaths = deaths.filter(late)
         if self.lives:
             self._load_lives(self.lives, year)
-            self._load_receipts(year)
-        mistaken = salaries.gather_every(2000, offset=year % 7)
         if year >= self._late_from:
+            mistaken = salaries.gather_every(2000, offset=year % 7)
             self._to_correct[year + 2] = mistaken.with_columns(pl.col("salary") + 1500)
 
     def _load_rises(self, year: int) -> None:
-        rises = law.rises(self.calendar, self.schemes, self.years[0], year)
-        self._import("rises", f"{year}/rises", rises)
+        self._import("rises", law.rises(self.calendar, self.schemes, self.years[0], year), year)
 
     def _load_law(self, year: int) -> None:
         if year == self.years[len(self.years) // 2]:
             path = self.inputs / f"scheme-from-{year}.toml"
             path.write_text(self._law, encoding="utf-8")
-            amend(
-                self.store,
-                path,
-                year,
-                Request(OPERATOR, "more periods are credited, and employers are billed"),
-            )
+            request = Request(OPERATOR, "more periods are credited, and employers are billed")
+            amend(self.store, path, year, request)
             self.schemes = open_journal(self.store).schemes
         if year == self.years[-4:][0]:
-            self._import("ages", f"{year}/ages", law.ages(self.calendar, self.schemes, year))
-        self._import("inheritance", f"{year}/inheritance", law.inheritance(self.schemes, year))
+            self._import("ages", law.ages(self.calendar, self.schemes, year), year)
+        self._import("inheritance", law.inheritance(self.schemes, year), year)
 
-    def _load_lives(self, population: lives.Lives, year: int) -> None:
+    def _load_lives(self, made_up: lives.Lives, year: int) -> None:
         people = self.people
-        self._import(
-            "credits", f"{year}/credits", lives.credits(people, population, self.schemes, year)
-        )
+        self._import("credits", lives.credits(people, made_up, self.schemes, year), year)
         if year > self.years[0]:
-            moved = lives.transfers(people, population, open_journal(self.store), year)
-            self._import("transfers", f"{year}/transfers", moved)
-        survivors = lives.survivors(people, population, self.schemes, year)
+            moved = lives.transfers(people, made_up, open_journal(self.store), year)
+            self._import("transfers", moved, year)
+        survivors = lives.survivors(people, made_up, self.schemes, year)
         late = pl.col("deceased_id").is_in(self._late_deaths["member_id"].implode())
-        self._import("survivors", f"{year}/survivors", survivors.filter(~late))
+        self._import("survivors", survivors.filter(~late), year)
         self._late_survivors = survivors.filter(late)
-
-    def _load_receipts(self, year: int) -> None:
         journal = open_journal(self.store)
         if journal.settings.collection:
-            self._import("receipts", f"{year}/receipts", receipts(journal))
+            self._import("receipts", receipts(journal), year)
 
     def _load_late_deaths(self, year: int) -> None:
         for kind, rows in (("deaths", self._late_deaths), ("survivors", self._late_survivors)):
-            self._import(kind, f"{year}/late-{kind}", rows, "reported after the close")
+            self._import(kind, rows, year, f"late-{kind}", "reported after the close")
 
     def _load_start(self) -> None:
         first = self.years[0]
         tables = [economy.life_table(year) for year in range(first - 1, self.years[-1] + 1)]
-        self._import("mortality", "mortality", pl.concat(tables))
-        self._import("parameters", "parameters", files.parameters(self.schemes, self.years))
-        self._import("conversion", "conversion", law.early_and_late(self.schemes, first))
+        self._import("mortality", pl.concat(tables))
+        self._import("parameters", files.parameters(self.schemes, self.years))
+        self._import("conversion", law.early_and_late(self.schemes, first))
         journal = open_journal(self.store)
         for name, scheme in self.schemes.items():
-            try:
-                scheme.basis(journal.tables(name), first)
-            except Refusal:  # it wants a published table, so make one up
-                table = period_table(journal.tables(name).life, first)[1]
-                figures = [
-                    str(divisor) for divisor in divisors(table, scheme.valuation_rate, "monthly")
-                ]
-                rows = {
-                    "scheme": name,
-                    "year": first,
-                    "age": range(55, 76),
-                    "divisor": figures[55:76],
-                }
-                self._import("conversion", f"conversion-{name}", pl.DataFrame(rows))
-        self._import("opening", "opening", files.opening(self.people, open_journal(self.store)))
+            table = law.divisor_table(name, scheme, journal.tables(name), first)
+            self._import("conversion", table, name=f"conversion-{name}")
+        self._import("opening", files.opening(self.people, open_journal(self.store)))
 
     def close(self, year: int) -> None:
         # Forced, because a scheme of a very small demo may have a year with no earner.
