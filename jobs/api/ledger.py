@@ -7,9 +7,9 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Self, TypedDict, Unpack
 
-from jobs.api.reader import Location, Reader
+from jobs.api.reader import Location
+from jobs.api.reports import Reports
 from jobs.audit import export, maintenance
-from jobs.audit.signatures.check_proof import Proved, check_proof
 from jobs.audit.signatures.sign import SignedClose, sign_close
 from jobs.close.close import Closed, close_years
 from jobs.close.reopen import Reopened, reopen
@@ -44,7 +44,7 @@ class Terms(TypedDict, total=False):
     allow: Collection[str]  # the codes of the warnings that do not
 
 
-class Ledger(Reader):
+class Ledger(Reports):
     """A ledger at a path or a database URL. Methods raise `ledger.Refusal`, and print nothing."""
 
     def __init__(
@@ -64,13 +64,6 @@ class Ledger(Reader):
         ledger = cls(db)
         export.restore(Path(folder), ledger._store.database)
         return ledger
-
-    @staticmethod
-    def check_proof(
-        statement: Location, close: Location, *, signers: Location | None = None
-    ) -> Proved:
-        """It needs no ledger. Raises `ledger.Damaged` if the account is not the one signed."""
-        return check_proof(Path(statement), Path(close), Path(signers) if signers else None)
 
     def __enter__(self) -> Self:
         return self

@@ -1,7 +1,7 @@
-"""The methods that write nothing to the ledger."""
+"""The methods that read the record and members' accounts, and that audit them."""
 
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable
 from datetime import date, datetime
 from decimal import Decimal
 from pathlib import Path
@@ -12,6 +12,7 @@ import polars as pl
 from jobs.audit import export
 from jobs.audit.reconcile import Reconciled, reconcile
 from jobs.audit.sample import Plan, draw, sample_workbook
+from jobs.audit.signatures.check_proof import Proved, check_proof
 from jobs.audit.verify import Verified, verify
 from jobs.books.beancount import beancount_text
 from jobs.books.chart import read_chart
@@ -25,19 +26,10 @@ from jobs.payments.debts import debts, position
 from jobs.payments.dues import dues
 from jobs.payments.runs import payments_of
 from jobs.reading import ReadOptions
-from jobs.reports import deficits
-from jobs.reports.annual.write import write_report
-from jobs.reports.closed_year import ClosedYear, last_closed_year
-from jobs.reports.income import entitlements, income_statement
-from jobs.reports.liability_table import valued
 from jobs.reports.member_record import write_record
-from jobs.reports.projection_tables import projected
-from jobs.reports.transition import opening_rights, opening_survivors
 from jobs.runtime import moments
 from jobs.statements.run.check import Confirmed, check_statement
-from jobs.views import account_list, corrections, log, postings, published
-from jobs.views.account_workings import account_workings
-from jobs.views.breakdown import breakdown
+from jobs.views import account_list, corrections, log, postings
 from jobs.views.diff import Viewpoint, diff
 from jobs.views.employers import employers
 from jobs.views.quote import quote
@@ -212,112 +204,6 @@ class Reader:
     ) -> pl.DataFrame:
         return employers(self._journal(**known), moments.day_given(as_of), year, employer)
 
-    # --- closes
-
-    def parameters(self, *, as_of: Day = None, **known: Unpack[Known]) -> pl.DataFrame:
-        journal = self._journal(**known)
-        return published.parameters(journal, moments.closed_by(journal, as_of))
-
-    def balance_sheet(self, year: int, **known: Unpack[Known]) -> pl.DataFrame:
-        return published.balance_sheet(self._journal(**known), year)
-
-    def roll_forward(self, year: int, **known: Unpack[Known]) -> pl.DataFrame:
-        return published.roll_forward(self._journal(**known), year)
-
-    def breakdown(
-        self, year: int, *, member_id: str | None = None, **known: Unpack[Known]
-    ) -> pl.DataFrame:
-        if member_id is not None:
-            return account_workings(self._journal(**known), year, member_id)
-        return breakdown(self._journal(**known), year)
-
-    def income_statement(self, year: int, **known: Unpack[Known]) -> pl.DataFrame:
-        return income_statement(self._journal(**known), year)
-
-    def entitlements(self, year: int, **known: Unpack[Known]) -> pl.DataFrame:
-        return entitlements(self._journal(**known), year)
-
-    def liabilities(
-        self,
-        year: int,
-        *,
-        methods: Sequence[str] = (),
-        discount_rates: Sequence[Decimal | str] = (),
-        scenario: Location | None = None,
-        scheme: str | None = None,
-        gdp: Decimal | None = None,
-        by_age: bool = False,
-        **known: Unpack[Known],
-    ) -> pl.DataFrame:
-        closed = ClosedYear(self._journal(**known), year)
-        return valued(closed, methods, discount_rates, scenario, scheme, gdp, by_age)[0]
-
-    def project(
-        self,
-        to: int,
-        *,
-        scenarios: Sequence[Location] = (),
-        scheme: str | None = None,
-        generations: bool = False,
-        compare: str | None = None,
-        as_of: Day = None,
-        **known: Unpack[Known],
-    ) -> pl.DataFrame:
-        closed = last_closed_year(self._journal(**known), moments.day_given(as_of))
-        return projected(closed, to, scenarios, scheme, generations, compare)[0]
-
-    def sustainability(
-        self,
-        spread: Decimal | str,
-        to: int,
-        *,
-        scenarios: Sequence[Location] = (),
-        scheme: str | None = None,
-        target_debt: Decimal | None = None,
-        by: int | None = None,
-        as_of: Day = None,
-        **known: Unpack[Known],
-    ) -> pl.DataFrame:
-        closed = last_closed_year(self._journal(**known), moments.day_given(as_of))
-        question = deficits.Question([parse_number(str(spread))], to, target_debt, by)
-        return deficits.of_ledger(closed, question, scenarios, scheme)[0]
-
-    def transition(
-        self,
-        year: int,
-        *,
-        scheme: str | None = None,
-        into: str | None = None,
-        survivors: bool = False,
-        **known: Unpack[Known],
-    ) -> pl.DataFrame:
-        table = opening_survivors if survivors else opening_rights
-        return table(self._journal(**known), year, scheme, into)
-
-    def report(
-        self,
-        year: int,
-        output: Location,
-        *,
-        scenarios: Sequence[Location] = (),
-        workbook: Location | None = None,
-        to: int | None = None,
-        discount_rates: Sequence[Decimal | str] = (),
-        gdp: Decimal | None = None,
-        **known: Unpack[Known],
-    ) -> tuple[Path, Path]:
-        with sparing(scenarios):
-            return write_report(
-                self._journal(**known),
-                year,
-                output,
-                workbook=workbook,
-                scenarios=scenarios,
-                to=to,
-                discount_rates=discount_rates,
-                gdp=gdp,
-            )
-
     # --- auditing
 
     def verify(
@@ -340,6 +226,13 @@ class Reader:
     def verify_statement(self, file: Location, **known: Unpack[Known]) -> Confirmed:
         """Raises `ledger.Refusal` if a figure of that JSON statement is not the journal's."""
         return check_statement(self._journal(**known), Path(file))
+
+    @staticmethod
+    def check_proof(
+        statement: Location, close: Location, *, signers: Location | None = None
+    ) -> Proved:
+        """It needs no ledger. Raises `ledger.Damaged` if the account is not the one signed."""
+        return check_proof(Path(statement), Path(close), Path(signers) if signers else None)
 
     def reconcile(
         self,
