@@ -27,7 +27,7 @@ from jobs.payments.dues import dues
 from jobs.payments.runs import payments_of
 from jobs.reading import ReadOptions
 from jobs.reports.member_record import write_record
-from jobs.runtime import moments
+from jobs.runtime.moments import as_known, day_asked, day_given
 from jobs.statements.run.check import Confirmed, check_statement
 from jobs.views import account_list, corrections, log, postings
 from jobs.views.diff import Viewpoint, diff
@@ -54,12 +54,12 @@ class Reader:
     _store: Store
 
     def _journal(self, known_at: Moment = None, at_entry: int | None = None) -> Journal:
-        return moments.as_known(open_journal(self._store), known_at, at_entry)
+        return as_known(open_journal(self._store), known_at, at_entry)
 
     # --- the record
 
     def status(self, *, as_of: Day = None, **known: Unpack[Known]) -> Status:
-        return status_of(self._journal(**known), moments.day_given(as_of))
+        return status_of(self._journal(**known), day_given(as_of))
 
     def settings(self, year: int | None = None, **known: Unpack[Known]) -> str:
         """The scheme file in force, as TOML."""
@@ -79,14 +79,12 @@ class Reader:
         self, *, events: bool = False, as_of: Day = None, **known: Unpack[Known]
     ) -> pl.DataFrame:
         listing = log.event_log if events else log.log
-        return listing(self._journal(**known), moments.day_given(as_of))
+        return listing(self._journal(**known), day_given(as_of))
 
     def corrections(
         self, *, since: int = 1, as_of: Day = None, year: int | None = None, **known: Unpack[Known]
     ) -> pl.DataFrame:
-        return corrections.corrections(
-            self._journal(**known), since, moments.day_given(as_of), year
-        )
+        return corrections.corrections(self._journal(**known), since, day_given(as_of), year)
 
     # --- members
 
@@ -94,7 +92,7 @@ class Reader:
         self, as_of: Day = None, *, known_at: Moment = None, at_entry: int | None = None
     ) -> pl.DataFrame:
         journal = self._journal(known_at, at_entry)
-        return account_list.accounts(journal, moments.day_asked(journal, as_of))
+        return account_list.accounts(journal, day_asked(journal, as_of))
 
     def account(
         self,
@@ -105,7 +103,7 @@ class Reader:
         at_entry: int | None = None,
     ) -> pl.DataFrame:
         journal = self._journal(known_at, at_entry)
-        return postings.account(journal, member_id, moments.day_asked(journal, as_of))
+        return postings.account(journal, member_id, day_asked(journal, as_of))
 
     def record(
         self,
@@ -119,7 +117,7 @@ class Reader:
         """All that is held on a member, as .pdf, .html or .json. It returns any warnings."""
         folder = None if style is None else Path(style)
         return write_record(
-            self._journal(**known), member_id, moments.day_given(as_of), Path(output), folder
+            self._journal(**known), member_id, day_given(as_of), Path(output), folder
         )
 
     def diff(
@@ -134,8 +132,8 @@ class Reader:
     ) -> pl.DataFrame:
         before = self._journal(from_known_at, from_entry)
         after = self._journal(to_known_at, to_entry)
-        last = moments.day_asked(after, to_day)
-        return diff(Viewpoint(before, moments.day_given(from_day) or last), Viewpoint(after, last))
+        last = day_asked(after, to_day)
+        return diff(Viewpoint(before, day_given(from_day) or last), Viewpoint(after, last))
 
     def quote(
         self,
@@ -150,8 +148,17 @@ class Reader:
         **known: Unpack[Known],
     ) -> pl.DataFrame:
         journal = self._journal(**known)
-        asked = member_id, moments.day_asked(journal, day), parse_number(str(share)), scheme
-        return quote(journal, *asked, type_name=type, commute=commute, transfer=transfer)
+        start, part = day_asked(journal, day), parse_number(str(share))
+        return quote(
+            journal,
+            member_id,
+            start,
+            part,
+            scheme,
+            type_name=type,
+            commute=commute,
+            transfer=transfer,
+        )
 
     def dues(
         self,
@@ -162,7 +169,7 @@ class Reader:
         as_of: Day = None,
         **known: Unpack[Known],
     ) -> pl.DataFrame:
-        return dues(self._journal(**known), month, through, member, as_of=moments.day_given(as_of))
+        return dues(self._journal(**known), month, through, member, as_of=day_given(as_of))
 
     def payments(self, member_id: str, **known: Unpack[Known]) -> pl.DataFrame:
         return payments_of(self._journal(**known), member_id)
@@ -185,10 +192,10 @@ class Reader:
         **known: Unpack[Known],
     ) -> pl.DataFrame:
         """`accounts` is the fund's own chart. The same lines are written to `beancount`."""
-        journal, day = self._journal(**known), moments.day_given(as_of)
+        journal, day = self._journal(**known), day_given(as_of)
         chart = read_chart(journal, accounts)
         if beancount:
-            with sparing([accounts] if accounts else []):
+            with sparing([accounts]):
                 text = beancount_text(journal, chart, after_entry, day)
                 write_atomically(Path(beancount), text.encode())
         lines = renamed(books(journal, after_entry, day), chart)
@@ -202,7 +209,7 @@ class Reader:
         employer: str | None = None,
         **known: Unpack[Known],
     ) -> pl.DataFrame:
-        return employers(self._journal(**known), moments.day_given(as_of), year, employer)
+        return employers(self._journal(**known), day_given(as_of), year, employer)
 
     # --- auditing
 
@@ -215,13 +222,8 @@ class Reader:
         signers: Location | None = None,
     ) -> Verified:
         """Raises `ledger.Damaged`, whose `entry` is the first that fails."""
-        return verify(
-            self._store,
-            head=head,
-            since=since,
-            cluster=cluster,
-            signers=Path(signers) if signers else None,
-        )
+        allowed = Path(signers) if signers else None
+        return verify(self._store, head=head, since=since, cluster=cluster, signers=allowed)
 
     def verify_statement(self, file: Location, **known: Unpack[Known]) -> Confirmed:
         """Raises `ledger.Refusal` if a figure of that JSON statement is not the journal's."""
@@ -247,7 +249,7 @@ class Reader:
         if month and as_of:
             raise Refusal("Give as_of for the accounts, or month for the dues: not both.")
         journal = self._journal(**known)
-        asked = month or moments.day_asked(journal, as_of)
+        asked = month or day_asked(journal, as_of)
         return reconcile(journal, os.fspath(file), asked, parse_number(str(tolerance)), options)
 
     def sample(
@@ -264,9 +266,7 @@ class Reader:
     ) -> pl.DataFrame:
         journal = self._journal(**known)
         drawn = draw(
-            journal,
-            moments.day_asked(journal, as_of),
-            Plan(size, str(seed), method, amount, scheme),
+            journal, day_asked(journal, as_of), Plan(size, str(seed), method, amount, scheme)
         )
         if workbook:
             write_atomically(Path(workbook), sample_workbook(journal, drawn))
@@ -277,15 +277,7 @@ class Reader:
         from jobs.web.server import serve  # slow to import, and rarely needed
 
         database = self._store.database
-        serve(
-            database.address,
-            database.wait,
-            "127.0.0.1",
-            port,
-            (),
-            say,
-            lambda notes: say(" ".join(notes)),
-        )
+        serve(database.address, database.wait, "127.0.0.1", port, (), say, warn=say)
 
     def export(self, folder: Location, **known: Unpack[Known]) -> None:
         export.export(self._journal(**known), Path(folder))

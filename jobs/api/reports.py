@@ -16,7 +16,7 @@ from jobs.reports.income import entitlements, income_statement
 from jobs.reports.liability_table import valued
 from jobs.reports.projection_tables import projected
 from jobs.reports.transition import opening_rights, opening_survivors
-from jobs.runtime import moments
+from jobs.runtime.moments import closed_by, day_given
 from jobs.views import published
 from jobs.views.account_workings import account_workings
 from jobs.views.breakdown import breakdown
@@ -26,7 +26,7 @@ from ledger.text import parse_number
 class Reports(Reader):
     def parameters(self, *, as_of: Day = None, **known: Unpack[Known]) -> pl.DataFrame:
         journal = self._journal(**known)
-        return published.parameters(journal, moments.closed_by(journal, as_of))
+        return published.parameters(journal, closed_by(journal, as_of))
 
     def balance_sheet(self, year: int, **known: Unpack[Known]) -> pl.DataFrame:
         return published.balance_sheet(self._journal(**known), year)
@@ -73,7 +73,7 @@ class Reports(Reader):
         as_of: Day = None,
         **known: Unpack[Known],
     ) -> pl.DataFrame:
-        closed = last_closed_year(self._journal(**known), moments.day_given(as_of))
+        closed = last_closed_year(self._journal(**known), day_given(as_of))
         return projected(closed, to, scenarios, scheme, generations, compare)[0]
 
     def sustainability(
@@ -88,7 +88,7 @@ class Reports(Reader):
         as_of: Day = None,
         **known: Unpack[Known],
     ) -> pl.DataFrame:
-        closed = last_closed_year(self._journal(**known), moments.day_given(as_of))
+        closed = last_closed_year(self._journal(**known), day_given(as_of))
         question = deficits.Question([parse_number(str(spread))], to, target_debt, by)
         return deficits.of_ledger(closed, question, scenarios, scheme)[0]
 

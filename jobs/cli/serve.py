@@ -35,7 +35,7 @@ def serve(session: Session, port: int, host: str, names: tuple[str, ...]) -> Non
     """
     from jobs.web.server import serve
 
-    serve(session.db, session.wait, host, port, names, say, warn)
+    serve(session.db, session.wait, host, port, names, say, lambda warning: warn([warning]))
 
 
 @main.command(short_help="Draw accounts for an auditor to test.")

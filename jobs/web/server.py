@@ -27,7 +27,7 @@ def serve(
     port: int,
     names: Sequence[str],
     say: Callable[[str], None],
-    warn: Callable[[list[str]], None],
+    warn: Callable[[str], None],
 ) -> None:
     """Until it is interrupted. `names` are those by which other machines ask for this one."""
     token, ledger = chosen_token(), OpenLedger(target, wait)
@@ -36,14 +36,12 @@ def serve(
             title = ledger.latest().settings.name
         except Damaged as damage:  # an auditor may well want to see that for themselves
             title = str(ledger.database)
-            warn([f"Damaged data: {damage}. Every page but Verify will say so, and no more."])
+            warn(f"Damaged data: {damage}. Every page but Verify will say so, and no more.")
         if not is_loopback(host):
             warn(
-                [
-                    f"{host} may be reached from other machines, and this server has no TLS: the "
-                    "token and members' personal data cross the network unencrypted. Put a proxy "
-                    "with TLS before it, or stay on loopback and use an SSH tunnel."
-                ]
+                f"{host} may be reached from other machines, and this server has no TLS: the "
+                "token and members' personal data cross the network unencrypted. Put a proxy "
+                "with TLS before it, or stay on loopback and use an SSH tunnel."
             )
         with listen(host, port) as listener:
             shown = names[0] if names else "localhost" if host in ("0.0.0.0", "::") else host

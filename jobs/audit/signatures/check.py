@@ -34,11 +34,8 @@ def check_signatures(journal: Journal, allowed: Path | None = None) -> Signature
             close = closes.get(event.close_entry)
             root = root_of(commitment_of(journal, event.close_entry))
             if close is None or event.text != close_text(journal, close, root):
-                problem = (
-                    "the text that it signs is not that of the close of "
-                    f"{journal.calendar.label(event.year)}"
-                )
-                raise Damaged(problem, number)
+                label = journal.calendar.label(event.year)
+                raise Damaged(f"the text that it signs is not that of the close of {label}", number)
         try:
             name = _check_signature(journal, number, event, allowed_signers)
         except openssh.CannotRun as failure:

@@ -25,12 +25,8 @@ BEYOND_IT = re.compile(r'Invalid "verify-time"|verification failed: unknown or u
 class CannotRun(Refusal):
     """ssh-keygen gave no verdict, so nothing is known of the signature."""
 
-    def __init__(self, cause: str) -> None:
-        super().__init__(cause)
-        self.cause = cause
-
     def __str__(self) -> str:
-        return f"{self.cause}. {REMEDY}"
+        return f"{self.args[0]}. {REMEDY}"
 
 
 class Verdict(NamedTuple):
@@ -71,7 +67,7 @@ def verify(text: str, signature: str, allowed: bytes, name: bytes, moment: datet
             utc = f"{moment.astimezone(UTC):%Y%m%d%H%M%S}Z"
             verdict = _judge(text, signature, *arguments, f"-Overify-time={utc}")
         except CannotRun as failure:
-            if "verify-time" not in failure.cause:
+            if "verify-time" not in str(failure):
                 raise
             verdict = _judge(text, signature, *arguments, f"-Overify-time={_local_time(moment)}")
     return Verdict(verdict.good, [line.replace(f"{path}:", "line ") for line in verdict.objections])

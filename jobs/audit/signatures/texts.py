@@ -6,7 +6,7 @@ from decimal import Decimal
 from ledger.journal import events
 from ledger.journal.approvals import signatures_of
 from ledger.journal.closes import Close
-from ledger.journal.journal import Journal, events_of
+from ledger.journal.journal import Journal
 from ledger.money import decimal
 
 
@@ -14,12 +14,8 @@ def _text(title: str, journal: Journal, at: int, lines: dict[str, object], versi
     # Quoted, so that no name can pass for a line of its own.
     name = json.dumps(journal.at(at).settings.name, ensure_ascii=False)
     lines = {"ledger": name, "first entry": journal.entries[0].hash, **lines}
-    return "".join(
-        [
-            f"pension-ledger {title}, version {version}\n",
-            *(f"{label}: {value}\n" for label, value in lines.items()),
-        ]
-    )
+    body = "".join(f"{label}: {value}\n" for label, value in lines.items())
+    return f"pension-ledger {title}, version {version}\n{body}"
 
 
 def close_text(journal: Journal, close: Close, root: str | None) -> str:
@@ -77,13 +73,7 @@ def change_text(before: Journal, recorded: list[events.Event]) -> str | None:
     if all(_signing(law.header) == _signing(before.law(law.year).header) for law in laws):
         return None
     # Naming the last amendment keeps a consent from being used twice.
-    last = max(
-        entry.number
-        for entry in before.entries.with_events()
-        if any(
-            isinstance(event, events.LawAmended | events.LedgerOpened) for event in events_of(entry)
-        )
-    )
+    last = max((entry for entry, _ in before.recorded(events.LawAmended)), default=1)
     amended: dict[str, object] = {"amend after": before.entries[last - 1].hash}
     for law in laws:
         amended[f"approvals from {law.year}"] = law.header.approvals
