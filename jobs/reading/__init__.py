@@ -1,5 +1,6 @@
 """The one reader of users' files. `docs/reading-files.md` says what it takes."""
 
+from jobs.reading.header.checks import UnknownColumns
 from jobs.reading.life import read_life_tables
 from jobs.reading.options import Column, ReadOptions
 from jobs.reading.result import LifeTables, PublishedTable, Reading
@@ -15,6 +16,7 @@ __all__ = [
     "PublishedTable",
     "ReadOptions",
     "Reading",
+    "UnknownColumns",
     "looks_like_time",
     "period_of",
     "read_life_tables",

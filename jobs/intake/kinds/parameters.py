@@ -14,7 +14,7 @@ from jobs.intake.checks.common import check_year
 from jobs.intake.fields import SCHEME
 from jobs.intake.listing import changed_values
 from jobs.intake.tables import reopen_advice
-from jobs.reading import Column
+from jobs.reading import Column, UnknownColumns
 from ledger.errors import Refusal
 from ledger.journal import events
 from ledger.journal.journal import Journal, event_row
@@ -47,9 +47,9 @@ ELSEWHERE = {
 def import_parameters(batch: Batch) -> None:
     try:
         rows = batch.with_schemes(batch.read(COLUMNS, strict=True))
-    except Refusal as refusal:
+    except UnknownColumns as refusal:
         for column, advice in ELSEWHERE.items():
-            if re.search(rf"'({column})[^']*' \(nearest", str(refusal), re.IGNORECASE):
+            if any(re.match(column, header, re.IGNORECASE) for header in refusal.headers):
                 raise Refusal(f"{refusal}\n{advice}") from None
         raise
     remedy = "the values in force before it belong in the scheme file"

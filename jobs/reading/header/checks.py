@@ -1,6 +1,7 @@
 """Refuses a header that lacks a column, has one twice, or has one that may be mistyped."""
 
 import re
+from collections.abc import Sequence
 from itertools import chain
 
 from jobs.output import printable
@@ -10,6 +11,12 @@ from jobs.reading.header.names import ranks_of, resembles
 from jobs.reading.labels import YEAR, key, quoted, words
 from ledger.errors import Refusal
 from ledger.text import nearest
+
+
+class UnknownColumns(Refusal):
+    def __init__(self, message: str, headers: Sequence[str]) -> None:
+        super().__init__(message)
+        self.headers = headers
 
 
 def check_header(header: Header, strict: bool) -> None:
@@ -67,9 +74,11 @@ def _check_unknown(header: Header, strict: bool) -> None:
             f"{quoted([cell])} (nearest: {nearest('_'.join(words(cell)), names)})"
             for cell in unknown
         )
-        raise Refusal(
+        raise UnknownColumns(
             f"{name} has a column that is not known or is there twice: {', '.join(pairs)}. Correct "
-            f"or remove it, or map it with --column NAME=HEADER. The names are: {', '.join(names)}."
+            f"or remove it, or map it with --column NAME=HEADER. "
+            f"The names are: {', '.join(names)}.",
+            unknown,
         )
     for cell in unknown:
         for ours in absent:
