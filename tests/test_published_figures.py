@@ -4,7 +4,7 @@ from functools import cache
 
 from pytest import approx
 
-from jobs.intake.law.scheme_file import examples
+from jobs.reading.examples import example_text
 from tests.ledger.schemes.paper import BENEFIT, BOUGHT, NOTIONAL, D, Paper
 from tests.support import Office, parsed
 
@@ -42,7 +42,7 @@ def test_an_austrian_account_of_28_853_60_gave_1_776_56_a_month_and_then_1_808_5
 
 
 def example(tmp_path, name, member):
-    office = Office(tmp_path).init(examples()[name])
+    office = Office(tmp_path).init(example_text("schemes", name))
     office.load("members", f"member_id,birth_date\n{member}\n")
     office.load("mortality", "year,age,qx\n" + "".join(f"2013,{age},0.02\n" for age in range(106)))
     return office

@@ -19,6 +19,7 @@ from jobs.cli.root import main, say, warn
 
 if TYPE_CHECKING:
     from jobs.reading import ReadOptions
+    from jobs.reading.examples import Kind
 
 AGE = click.IntRange(0, 130)
 
@@ -27,28 +28,26 @@ AGE = click.IntRange(0, 130)
 @click.argument("name", required=False)
 def schemes(name: str | None) -> None:
     """List the example scheme files, or print one."""
-    from jobs.intake.law.scheme_file import example, examples
-
-    _show(example(name) if name else examples())
+    _show_examples("schemes", name)
 
 
 @main.command()
 @click.argument("name", required=False)
 def scenarios(name: str | None) -> None:
     """List the example scenarios, or print one. --scenario takes their names."""
-    from jobs.reports.scenario_file import example_scenario, example_scenarios
-
-    texts = {example: file.read_text("utf-8") for example, file in example_scenarios().items()}
-    _show(example_scenario(name).read_text("utf-8") if name else texts)
+    _show_examples("scenarios", name)
 
 
-def _show(examples: str | dict[str, str]) -> None:
+def _show_examples(kind: Kind, name: str | None) -> None:
     """One example's text, or the first line of each."""
-    if isinstance(examples, str):
-        click.echo(examples.encode(), nl=False)  # TOML is UTF-8, whatever the locale
+    from jobs.reading.examples import example_names, example_text
+
+    if name:
+        click.echo(example_text(kind, name).encode(), nl=False)  # TOML is UTF-8 in any locale
         return
-    for name, text in examples.items():
-        say(f"{name:<25} {text.partition(chr(10))[0].removeprefix('# ')}")
+    for example in example_names(kind):
+        title = example_text(kind, example).partition("\n")[0].removeprefix("# ")
+        say(f"{example:<25} {title}")
 
 
 @main.command("conversion-table")

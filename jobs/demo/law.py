@@ -11,7 +11,7 @@ import polars as pl
 
 from jobs.demo import economy
 from jobs.demo.economy import Floats
-from jobs.intake.law.scheme_file import example
+from jobs.reading.examples import example_text
 from ledger.calendar import Calendar
 from ledger.columns import frame_of
 from ledger.dates import first_of
@@ -39,7 +39,8 @@ RISES, RISE_MONTHS = 4, 3  # so many generations each retire this much later tha
 
 
 def scheme_text(name: str, first_year: int, plain: bool) -> str:
-    text = re.sub(r"(?m)^first_year = \d+", f"first_year = {first_year}", example(name))
+    text = example_text("schemes", name)
+    text = re.sub(r"(?m)^first_year = \d+", f"first_year = {first_year}", text)
     text = re.sub(r'(?m)^name = "(.*)"', r'name = "\1 (made-up data)"', text)
     if plain:
         # Each year's own mean retirement age, so that a balancing scheme keeps its first seals.

@@ -3,8 +3,7 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import replace
 from decimal import Decimal
-from importlib.resources import as_file, files
-from importlib.resources.abc import Traversable
+from importlib.resources import as_file
 from os import PathLike
 from pathlib import Path
 from typing import Any
@@ -13,6 +12,7 @@ import numpy as np
 import polars as pl
 
 from jobs.reading import Column, ReadOptions, read_table, read_toml
+from jobs.reading.examples import example_file
 from jobs.reading.faults import describe_faults
 from jobs.reports.conversion_table import read_tables
 from ledger.calendar import split_year
@@ -66,25 +66,8 @@ def scenario_from(source: Source | None) -> Scenario:
     path = Path(source)
     if path.suffix or path.parent.parts or path.is_file():
         return read_scenario(path)
-    with as_file(example_scenario(path.name)) as shipped:
+    with as_file(example_file("scenarios", path.name)) as shipped:
         return read_scenario(shipped)
-
-
-def example_scenarios() -> dict[str, Traversable]:
-    """The files that ship with the package, by name."""
-    shipped = {file.name: file for file in files("pension_ledger_scenarios").iterdir()}
-    names = sorted(name.removesuffix(".toml") for name in shipped if name.endswith(".toml"))
-    return {name: shipped[f"{name}.toml"] for name in names}
-
-
-def example_scenario(name: str) -> Traversable:
-    shipped = example_scenarios()
-    if name not in shipped:
-        raise Refusal(
-            f"There is no file or example scenario {name!r}; the nearest example is "
-            f"{nearest(name, list(shipped))!r}. `pension-ledger scenarios` lists them."
-        )
-    return shipped[name]
 
 
 def read_scenario(path: Path) -> Scenario:

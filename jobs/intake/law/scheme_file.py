@@ -3,7 +3,6 @@
 import re
 from dataclasses import dataclass
 from decimal import Decimal
-from importlib.resources import files
 from pathlib import Path
 from typing import Annotated, Any, Self
 
@@ -22,7 +21,6 @@ from ledger.schemes import explain, scheme_from
 from ledger.store import journal_rows, schema
 from ledger.store.database import Database
 from ledger.store.entries import Draft, Source, chain
-from ledger.text import nearest
 
 
 def _currency(code: str) -> str:
@@ -141,23 +139,3 @@ def _as_typed(value: Any) -> Any:
     if isinstance(value, tuple):
         return [_as_typed(inner) for inner in value]
     return int(value) if isinstance(value, Decimal) and value == int(value) else value
-
-
-def examples() -> dict[str, str]:
-    """The text of each scheme file that ships with the package, by name."""
-    shipped = sorted(files("pension_ledger_schemes").iterdir(), key=lambda file: file.name)
-    return {
-        file.name.removesuffix(".toml"): file.read_text(encoding="utf-8")
-        for file in shipped
-        if file.name.endswith(".toml")
-    }
-
-
-def example(name: str) -> str:
-    shipped = examples()
-    if name not in shipped:
-        raise Refusal(
-            f"There is no example {name!r}; the nearest is {nearest(name, list(shipped))!r}. "
-            "`pension-ledger schemes` lists them."
-        )
-    return shipped[name]

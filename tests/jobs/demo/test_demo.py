@@ -6,7 +6,7 @@ import pytest
 
 from jobs import Ledger
 from jobs.demo import build_ledger
-from jobs.intake.law.scheme_file import examples
+from jobs.reading.examples import example_names, example_text
 from ledger.journal.journal import open_journal
 from ledger.store.database import Database
 from ledger.store.store import Store
@@ -41,9 +41,9 @@ def test_the_demo_leaves_what_it_names_and_its_suggestions_run(tmp_path, monkeyp
     assert "not an empty folder" in office.refused("demo", "tour")
 
 
-@pytest.mark.parametrize("scheme", examples())
+@pytest.mark.parametrize("scheme", example_names("schemes"))
 def test_each_example_scheme_says_what_it_leaves_out_runs_and_verifies(scheme, tmp_path):
-    assert "Left out" in examples()[scheme]
+    assert "Left out" in example_text("schemes", scheme)
     with Ledger(build_ledger(tmp_path, members=300, years=3, scheme=scheme)) as ledger:
         for kind in ("credits", "transfers", "survivors", "ages"):
             assert list(tmp_path.glob(f"inputs/*/{kind}.csv")), kind

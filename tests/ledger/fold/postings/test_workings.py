@@ -9,7 +9,7 @@ import pytest
 
 from jobs import Ledger
 from jobs.demo import build_ledger
-from jobs.intake.law.scheme_file import examples
+from jobs.reading.examples import example_names, example_text
 from tests import lives
 from tests.jobs.statements.helpers import drawn, one_member, page_text
 from tests.support import Office
@@ -88,7 +88,7 @@ def workings_of(statement):
             yield working, survivor["pension"]["indexation"]
 
 
-@pytest.mark.parametrize("scheme", examples())
+@pytest.mark.parametrize("scheme", example_names("schemes"))
 def test_every_working_of_an_example_schemes_demo_gives_its_amount(scheme, tmp_path):
     db, kinds = build_ledger(tmp_path, members=40, years=3, scheme=scheme), set()
     with Ledger(db) as ledger:
@@ -102,7 +102,7 @@ def test_every_working_of_an_example_schemes_demo_gives_its_amount(scheme, tmp_p
                 assert results_of(row["working"]) == [amount]
                 kinds.add(row["line"])
     assert kinds >= {"credit", "contributions", "liability"}
-    assert ("rise" if '"rises"' in examples()[scheme] else "indexation") in kinds
+    assert ("rise" if '"rises"' in example_text("schemes", scheme) else "indexation") in kinds
     statements = drawn(Office(tmp_path, db), 2025).values()
     workings = [pair for statement in statements for pair in workings_of(statement)]
     assert len(workings) > 20
