@@ -9,7 +9,7 @@ import polars as pl
 
 from jobs.payments.dues import dues
 from jobs.reading import Column, Reading, ReadOptions, read_table
-from jobs.reading.faults import describe_faults, faults_where
+from jobs.reading.faults import faults_where, refuse_faults
 from jobs.views.account_list import accounts, balance_places
 from jobs.views.survivor_list import survivors_on
 from ledger.columns import decimals
@@ -149,8 +149,7 @@ def _read(
                 remedy="give each account one row",
             )
         )
-    if any(part.height for part in faults):
-        raise Refusal(describe_faults(pl.concat(faults)))
+    refuse_faults(pl.concat(faults))
     return reading
 
 

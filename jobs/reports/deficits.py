@@ -11,7 +11,7 @@ from typing import Any
 import polars as pl
 
 from jobs.reading import Column, ReadOptions, read_table
-from jobs.reading.faults import describe_faults
+from jobs.reading.faults import refuse_faults
 from jobs.reports.closed_year import ClosedYear
 from jobs.reports.projection_tables import Runs, check_horizon, runs, yearly_table
 from jobs.reports.scenario_file import Source, scenarios_from
@@ -60,8 +60,7 @@ def of_ledger(
 def of_file(path: Path, question: Question, options: ReadOptions) -> tuple[pl.DataFrame, list[str]]:
     """The table and the reader's warnings. A file from `project` may hold several series."""
     reading = read_table(path, COLUMNS, replace(options, split_years=True))
-    if reading.faults.height:
-        raise Refusal(describe_faults(reading.faults))
+    refuse_faults(reading.faults)
     labels: list[str] = [name for name in ("scheme", "scenario") if name in reading.present]
     series: dict[tuple[str, ...], dict[int, Decimal]] = defaultdict(dict)
     for row in reading.frame.iter_rows(named=True):

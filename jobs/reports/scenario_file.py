@@ -13,7 +13,7 @@ import polars as pl
 
 from jobs.reading import Column, ReadOptions, read_table, read_toml
 from jobs.reading.examples import example_file
-from jobs.reading.faults import describe_faults
+from jobs.reading.faults import refuse_faults
 from jobs.reports.conversion_table import read_tables
 from ledger.calendar import split_year
 from ledger.errors import Refusal
@@ -190,8 +190,7 @@ def _population(path: Path) -> dict[int, Floats]:
             reading = read_table(path, POPULATION, ReadOptions(columns={"age": "age_on_1_jan"}))
         except Refusal:
             raise first from None
-    if reading.faults.height:
-        raise Refusal(describe_faults(reading.faults))
+    refuse_faults(reading.faults)
     age = pl.col("age").str.extract(r"^([0-9]{1,3})(?:\.0+)?\D*$").cast(pl.Int64)
     counts = ["population"] if "population" in reading.present else ["male", "female"]
     rows = reading.frame.select("year", age, people=pl.sum_horizontal(pl.col(counts).cast(float)))
