@@ -20,6 +20,10 @@ def first_few(names: Iterable[str], count: int, most: int = NAMED) -> str:
     return ", ".join(islice(names, most)) + more
 
 
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")
+
+
 def encodable(text: str) -> str:
     """With ? for the bytes of a command line or a file name that are not text."""
     return text.encode(errors="replace").decode()

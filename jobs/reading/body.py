@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from jobs.reading.faults import counted
 from jobs.reading.forms.grid import SPACES, as_typed
 from jobs.reading.header.across import long_rows
 from jobs.reading.header.header import Header
 from jobs.reading.header.joined import joined_cells
 from jobs.reading.labels import quoted
 from jobs.reading.options import Column
+from ledger.text import counted
 
 TOTAL = (
     r"(?i)^[*= -]*(grand |sub-?|sous[- ]|eind|algemeen |gesamt|zwischen|del)?"

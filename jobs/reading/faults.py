@@ -10,6 +10,7 @@ from jobs.output.table import FORMATS
 from jobs.reading.result import Reading
 from jobs.reading.values.converted import Problem
 from ledger.errors import Refusal
+from ledger.text import counted
 
 FAULT_SCHEMA = pl.Schema(
     {"file": pl.String, "row": pl.Int64}
@@ -86,10 +87,6 @@ def write_rejects(path: str | Path, faults: pl.DataFrame, readings: Iterable[Rea
         parts.append(part.sort("rejected_row"))
     form = FORMATS.get(Path(path).suffix.lower(), "csv")
     write_table(pl.concat(parts or [reasons], how="diagonal"), form, Path(path))
-
-
-def counted(count: int, noun: str) -> str:
-    return f"{count:,} {noun}" + ("" if count == 1 else "s")
 
 
 def _example(row: int | None, value: str | None) -> str:

@@ -5,7 +5,6 @@ from typing import Any
 
 import numpy as np
 
-from jobs.reading.faults import counted
 from ledger.calendar import Calendar
 from ledger.dates import first_of
 from ledger.money import decimal
@@ -14,6 +13,7 @@ from ledger.projection.rises import sets_point_value, usual_month
 from ledger.projection.run import Projection
 from ledger.projection.scenario import INFLATION, WAGE_GROWTH, Schedule
 from ledger.schemes.values import VALUES
+from ledger.text import counted
 
 # Given for a year, these are not carried into the projection: the scheme's rule takes over.
 _CARRIED = {*MEASURED, *WITH_WAGES, "inflation", "wage_growth", "fund_return", "legal_age"}

@@ -3,7 +3,6 @@
 from collections.abc import Mapping
 from decimal import Decimal
 
-from jobs.reading.faults import counted
 from jobs.web.tables import figure, yearly_value
 from ledger.journal import events
 from ledger.journal.journal import Journal
@@ -11,7 +10,7 @@ from ledger.journal.members import id_at
 from ledger.journal.ssh_keys import fingerprint
 from ledger.money import decimal
 from ledger.schemes.values import VALUES
-from ledger.text import first_few
+from ledger.text import counted, first_few
 
 MOST_ITEMS = 60  # of a list that is spelled out
 

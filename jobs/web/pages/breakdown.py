@@ -3,7 +3,6 @@
 import polars as pl
 from fastapi import HTTPException
 
-from jobs.reading.faults import counted
 from jobs.views.account_workings import account_workings
 from jobs.views.breakdown import ROUNDING, breakdown, sheet_columns
 from jobs.web.page import Link, Page, Row, Table
@@ -13,6 +12,7 @@ from jobs.web.pages.shared import key_known
 from jobs.web.tables import capitalised, figure
 from jobs.web.view import View, Viewed
 from ledger.journal.closes import Close
+from ledger.text import counted
 
 
 def breakdown_page(

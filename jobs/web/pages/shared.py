@@ -7,7 +7,6 @@ from typing import NamedTuple
 import polars as pl
 from fastapi import HTTPException
 
-from jobs.reading.faults import counted
 from jobs.reports.annual import charts
 from jobs.runtime.moments import unclosed_note
 from jobs.web.page import Link, Note, OfRow, Plot, Tabs, tabs
@@ -18,6 +17,7 @@ from ledger.journal.approvals import approvals_missing, signatures_of
 from ledger.journal.events import MemberRenamed
 from ledger.journal.journal import Journal
 from ledger.journal.members import key_of
+from ledger.text import counted
 
 _SUFFIXES = ("", "k", "M", "bn", "tn")
 
