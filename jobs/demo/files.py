@@ -15,8 +15,9 @@ from ledger.dates import first_dates, first_days
 from ledger.journal.journal import Journal
 from ledger.money import WHOLE, Ints, decimal
 from ledger.replay import year_end
+from ledger.schemes.accrual import AccrualInputs
 from ledger.schemes.ages import Persons
-from ledger.schemes.base import AccrualInputs, Scheme
+from ledger.schemes.base import Scheme
 from ledger.schemes.decision import Observed
 
 LANGUAGES = ("nl", "fr", "en")

@@ -1,7 +1,6 @@
 """`quote`: the pension for a chosen day and share, with its working and what is assumed."""
 
 from collections import ChainMap
-from collections.abc import Iterator
 from contextlib import suppress
 from datetime import date
 from decimal import Decimal, InvalidOperation
@@ -12,8 +11,8 @@ import numpy as np
 import polars as pl
 
 from jobs.views.member_history import member_history, years_through
+from jobs.views.quote_notes import assumptions, later_additions
 from jobs.views.transfer_value import transfer_value
-from ledger.calendar import Calendar
 from ledger.columns import frame_of
 from ledger.dates import age_text, day_of, first_of, month_number
 from ledger.errors import Refusal
@@ -38,7 +37,8 @@ from ledger.journal.members import key_of
 from ledger.money import WHOLE, decimal, mul_div, units
 from ledger.replay import replay
 from ledger.replay.history import History
-from ledger.schemes.base import AccrualInputs, Scheme
+from ledger.schemes.accrual import AccrualInputs
+from ledger.schemes.base import Scheme
 from ledger.schemes.working import Figure, money
 
 COLUMNS = ["scheme", "pension", "monthly", "start", "share", "in_payment", "last_year_settled"]
@@ -198,8 +198,8 @@ def _quoted(
         working += "; " + explain_commutation(period.scheme, commuted, 0).text(results)
     awarded = (quoted.done.awarded - given_up).clip(0)
     assumed = [
-        *_assumed(history, period, name, month),
-        *_added(journal.calendar, period, quoted, pay, on_record),
+        *assumptions(history, period, name, month),
+        *later_additions(journal.calendar, period, quoted, pay, on_record),
     ]
     if asked.commuted[0] == COMMUTE_ALL:
         assumed.append("Whatever a close awards later is paid as a lump sum too.")
@@ -257,53 +257,3 @@ def _last_year(period: Period, accounts: Accounts, name: str, pay: Earnings) -> 
     counted = scheme.counted(*pay, values)
     inputs = AccrualInputs(held.balance, held.memory, held.share, counted, pay.fraction)
     return fold.LastYear(pay.fraction, scheme.accrue(inputs, values).credit, pay.fraction)
-
-
-def _assumed(history: History, period: Period, name: str, month: int) -> Iterator[str]:
-    journal = history.journal
-    label = journal.calendar.label
-    if period.year == journal.open_year:
-        yield "This is the award for that day, unless a fact or the law changes first."
-    else:
-        yield (
-            f"{label(journal.open_year)} is not closed, so this is provisional: nothing is "
-            f"credited, revalued or charged before {label(period.year)}, and it is priced on the "
-            f"newest terms, under the law on record for {label(period.year)}."
-        )
-    for year in history.years(range(period.year, 10_000)):
-        for recorded in history.retirements(name, year, journal.head.number).month:
-            if recorded > month:
-                yield f"It takes the place of the retirement on record for {first_of(recorded)}."
-
-
-def _added(
-    calendar: Calendar, period: Period, quoted: fold.Quote, pay: Earnings, on_record: bool
-) -> Iterator[str]:
-    year, scheme = period.year, period.scheme
-    settled, later = (decimal(column[0]) for column in (quoted.settled, quoted.new_rights))
-    added = [f"{settled:,f} a year, due from the same day"] if settled else []
-    if later:
-        added.append(f"{later:,f} a year from {calendar.first_day(year + 1)}")
-    if added:
-        source = "the pay on record" if on_record else "the last closed year's pay until that day"
-        yield (
-            f"With {source} ({decimal(pay.salary[0]):,f} for "
-            f"{decimal(pay.fraction[0], 6).normalize():f} of a year) and the last rates, the "
-            f"close of {calendar.label(year)} adds about {', and '.join(added)}."
-        )
-    elif scheme.final_year == "settled" and calendar.month_in_year(quoted.done.month)[0]:
-        yield f"The close of {calendar.label(year)} settles it, if there is pay for that year."
-    if not scheme.minimum or quoted.done.share[0] < WHOLE:
-        return
-    if "minimum_pension" not in period.terms.values:
-        yield "No `minimum_pension` is given yet, so no top-up is counted."
-    elif top_up := quoted.top_up[0]:
-        yield f"The minimum pension adds a top-up of {decimal(top_up):,f} a year."
-    elif top_up := quoted.later_top_up[0]:
-        of_age = quoted.done.month[0] + quoted.top_up_age[0] - quoted.done.who.age[0]
-        start = first_of(
-            of_age if of_age > quoted.done.month[0] else calendar.first_month(year + 1)
-        )
-        yield f"The minimum pension adds about {decimal(top_up):,f} a year from {start}."
-    else:
-        yield "The minimum pension adds nothing."

@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ledger.money import WHOLE, Flags, Ints
-from ledger.schemes.base import ExtraColumns, Scheme
+from ledger.schemes.accrual import ExtraColumns
+from ledger.schemes.base import Scheme
 
 Schemes = Mapping[str, Scheme]
 Columns = Mapping[str, NDArray[Any]]

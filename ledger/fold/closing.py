@@ -22,7 +22,7 @@ from ledger.fold.postings.declaration import Batch, Kind, Year
 from ledger.fold.rises import RaisedAgain, raise_again
 from ledger.fold.settlement import Repriced
 from ledger.money import WHOLE, Ints, bounded, times
-from ledger.schemes.base import AccountYear, Accrual, AccrualInputs, account_year
+from ledger.schemes.accrual import AccountYear, Accrual, AccrualInputs, account_year
 from ledger.schemes.decision import Terms
 
 

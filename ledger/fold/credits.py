@@ -7,7 +7,8 @@ import numpy as np
 from ledger.fold.inputs import Credits, Earnings, take_rows
 from ledger.fold.life_events import SchemeYear
 from ledger.money import WHOLE, Flags, Ints
-from ledger.schemes.base import Accrual, AccrualInputs, Scheme
+from ledger.schemes.accrual import Accrual, AccrualInputs
+from ledger.schemes.base import Scheme
 from ledger.schemes.values import Values
 
 

@@ -5,16 +5,13 @@ are pure functions of columns of accounts.
 """
 
 from abc import abstractmethod
-from collections.abc import Mapping
-from dataclasses import dataclass, field, replace
+from dataclasses import replace
 from decimal import Decimal
 from fractions import Fraction
-from typing import ClassVar, Literal, NamedTuple, Self
+from typing import ClassVar, Literal, NamedTuple
 
 import numpy as np
-from pydantic import PrivateAttr
 
-from ledger.dates import months, ticks
 from ledger.errors import Refusal
 from ledger.money import (
     RATE,
@@ -25,23 +22,26 @@ from ledger.money import (
     mul_div,
     mul_div_twice,
     rounded,
-    times,
     units,
 )
 from ledger.mortality.annuities import Annuities
 from ledger.mortality.basis import Basis, Tables, published_basis
-from ledger.schemes.ages import AgeLimits, Persons, by_birth
+from ledger.schemes.accrual import (
+    BALANCE_BEFORE_CLOSE,
+    AccountYear,
+    Accrual,
+    AccrualInputs,
+    ExtraColumns,
+    pensionable,
+)
+from ledger.schemes.ages import Persons
 from ledger.schemes.decision import Decision, Situation, Terms
-from ledger.schemes.inheritance import InheritanceTable
-from ledger.schemes.rises import Rise, compounded, last_point_value
-from ledger.schemes.settings import Settings
+from ledger.schemes.rises import compounded, last_point_value
+from ledger.schemes.tables import SettingsWithTables
 from ledger.schemes.values import COMMON, PAY_RULES, VALUES, Values
 from ledger.schemes.working import (
-    Call,
     Count,
-    Derived,
     Figure,
-    Operation,
     Source,
     Working,
     money,
@@ -49,67 +49,9 @@ from ledger.schemes.working import (
     percent,
 )
 
-ExtraColumns = Mapping[str, Ints]  # what a kind keeps for each account beside its balance
-BALANCE_BEFORE_CLOSE = Source("balance", "level before the close")
-THE_YEARS_CREDIT = Source("balance", "change", ("credit", "credited periods"))
 NO_ADJUSTMENT = Basis(
     measure="coefficient", first_age=0, figures=(Decimal(1),), source="no conversion table"
 )
-
-
-@dataclass(frozen=True)
-class AccrualInputs:
-    """The accounts as a close finds them. The dead have no balance and no salary here."""
-
-    balance: Ints
-    memory: ExtraColumns
-    share: Ints
-    counted: Ints  # the pay that earns rights
-    fraction: Ints
-    inheritance: Ints | None = None
-    pay: Ints | None = None  # before the threshold and the ceiling
-
-    @property
-    def salary(self) -> Ints:
-        """`counted` stands in for a `pay` that is not known."""
-        return self.counted if self.pay is None else self.pay
-
-
-@dataclass(frozen=True)
-class Accrual:
-    """What a close adds to each balance."""
-
-    revaluation: Ints
-    credit: Ints
-    fee: Ints | None = None
-    memory: ExtraColumns = field(default_factory=dict)
-    detail: Mapping[str, Ints] = field(default_factory=dict)  # shown in the working only
-
-
-class AccountYear(NamedTuple):
-    """One account's share of an `AccrualInputs` and an `Accrual`, in minor units."""
-
-    balance: int
-    salary: int
-    counted: int
-    inheritance: int
-    revaluation: int
-    credit: int
-    detail: Mapping[str, int]
-    fraction: int
-
-
-def account_year(inputs: AccrualInputs, accrual: Accrual, row: Count) -> AccountYear:
-    return AccountYear(
-        balance=inputs.balance.item(row),
-        salary=inputs.salary.item(row),
-        counted=inputs.counted.item(row),
-        inheritance=0 if inputs.inheritance is None else inputs.inheritance.item(row),
-        revaluation=accrual.revaluation.item(row),
-        credit=accrual.credit.item(row),
-        detail={name: values.item(row) for name, values in accrual.detail.items()},
-        fraction=inputs.fraction.item(row),
-    )
 
 
 class Conversion(NamedTuple):
@@ -117,51 +59,11 @@ class Conversion(NamedTuple):
     factor: Ints  # the coefficient or the divisor, in billionths
 
 
-class Scheme(Settings):
+class Scheme(SettingsWithTables):
     # What a balance is: a yearly pension earned so far, a number of points, or capital.
     unit: ClassVar[Literal["pension", "points", "capital"]]
 
-    # Tables that are imported, but hold like settings: those in force in the scheme's year.
-    _ages: tuple[AgeLimits, ...] = PrivateAttr(())
-    _inheritance: InheritanceTable | None = PrivateAttr(None)
-    _rises: tuple[Rise, ...] = PrivateAttr(())
-
-    def with_tables(
-        self,
-        ages: tuple[AgeLimits, ...],
-        inheritance: InheritanceTable | None = None,
-        rises: tuple[Rise, ...] = (),
-    ) -> Self:
-        scheme = self.model_copy()
-        scheme._ages, scheme._inheritance = ages, inheritance
-        scheme._rises = rises if self.has_rises else ()
-        return scheme
-
-    @property
-    def age_table(self) -> tuple[AgeLimits, ...]:
-        return self._ages
-
-    @property
-    def inheritance_table(self) -> InheritanceTable | None:
-        return self._inheritance
-
-    @property
-    def rises(self) -> tuple[Rise, ...]:
-        """Those of the scheme's year, by date."""
-        return self._rises
-
     # --- what it is
-
-    @property
-    def has_rises(self) -> bool:
-        """Whether pensions rise on dates of their own, and not at the close."""
-        return self.__dict__.get("indexation") == "rises"
-
-    @property
-    def needs_starts(self) -> bool:
-        """Whether the month in which a pension started can change what it pays this year."""
-        bands = (band for rise in self._rises for band in rise.bands)
-        return bool(self.extra_months) or any(band.started_from for band in bands)
 
     @property
     def instalments_a_year(self) -> int:
@@ -250,9 +152,9 @@ class Scheme(Settings):
     def _risen(self, situation: Situation) -> dict[str, tuple[Decimal, str]]:
         """The values that the year's rises decide, each with its rule."""
         before, given = situation.history[-1].get("point_value"), situation.given.get("point_value")
-        rate = compounded(self._rises, before)
+        rate = compounded(self.rises, before)
         risen = {"indexation_rate": (rate, "the year's rises, compounded")}
-        if last := last_point_value(self._rises):
+        if last := last_point_value(self.rises):
             if given not in (None, last):
                 raise Refusal(
                     f"a `point_value` for {situation.year} that is the last rise's, "
@@ -329,49 +231,13 @@ class Scheme(Settings):
 
     # --- retiring
 
-    @property
-    def youngest(self) -> int:
-        """The lowest whole age at which anyone may take an ordinary retirement."""
-        return min([int(self.minimum_age), *(row.minimum_months // 12 for row in self._ages)])
-
-    @property
-    def youngest_of_any_type(self) -> int:
-        return min([self.youngest, *map(int, self.retirement_types.values())])
-
-    @property
-    def type_codes(self) -> dict[str, int]:
-        """How the fold knows each type of retirement. An ordinary retirement is 0."""
-        return {name: code for code, name in enumerate(self.retirement_types, 1)}
-
-    def type_name(self, member: Persons) -> str:
-        """Of one member's retirement; blank for an ordinary one."""
-        return ["", *self.retirement_types][0 if member.type is None else int(member.type[0])]
-
-    def minimum_ages(self, born: Ints, type_name: str = "") -> Ints:
-        """In months. A type of retirement has its own, whatever the date of birth."""
-        if type_name in self.retirement_types:
-            return np.full(len(born), months(self.retirement_types[type_name]))
-        figures = [months(self.minimum_age), *(row.minimum_months for row in self._ages)]
-        return by_birth(self._ages, born, figures)
-
-    def legal_ages(self, born: Ints, values: Values) -> Ints:
-        """In ticks (see `ledger.dates`)."""
-        own, table = ticks(values["legal_age"]), self._ages
-        if not table:
-            return np.broadcast_to(np.int64(own), born.shape)
-        return by_birth(table, born, [own, *(row.legal_months * WHOLE for row in table)])
-
-    def highest_legal_age(self, values: Values) -> int:
-        """In months."""
-        return max([months(values["legal_age"]), *(row.legal_months for row in self._ages)])
-
     def basis(self, tables: Tables, year: int) -> Basis:
         """The basis for the retirements of `year`. Refuses with what is missing."""
         return published_basis(tables, year, self.youngest) or NO_ADJUSTMENT
 
     def terms_in(self, month: Count, terms: Terms) -> Terms:
         """The year's `terms`, with the point's value as its rises have made it by that month."""
-        if point_value := last_point_value(self._rises, int(month)):
+        if point_value := last_point_value(self.rises, int(month)):
             return Terms({**terms.values, "point_value": point_value}, terms.basis)
         return terms
 
@@ -470,24 +336,3 @@ class Scheme(Settings):
 
 def with_added(pension: Working, added: int) -> Working:
     return pension + money(added) if added else pension
-
-
-def pensionable(pay: Ints, values: Values) -> Ints:
-    """Nothing below the threshold; from there all of it, less the deduction."""
-    if threshold := values.get("threshold"):
-        pay = np.where(pay < units(threshold, 2), 0, pay)
-    return pay - times(pay, rate) if (rate := values.get("deduction_rate")) else pay
-
-
-def counted_working(salary: int, counted: int, values: Values) -> Working:
-    """From a member's pay to the part of it that earns rights."""
-    pay: Working = money(salary)
-    if counted == salary:
-        return pay
-    threshold = units(values.get("threshold", 0), 2)
-    net = int(pensionable(np.array([salary]), values)[0])
-    if salary < threshold:
-        pay = Call("if", Operation(pay, "<", money(threshold)), money(0), pay)
-    elif net < salary:
-        pay -= money(salary - net)
-    return Derived(money(counted), Call("min", pay, money(counted)) if counted < net else pay)

@@ -27,7 +27,8 @@ from ledger.money import (
     units,
 )
 from ledger.records import Number
-from ledger.schemes.base import AccountYear, Accrual, AccrualInputs, ExtraColumns, Scheme
+from ledger.schemes.accrual import AccountYear, Accrual, AccrualInputs, ExtraColumns
+from ledger.schemes.base import Scheme
 from ledger.schemes.decision import Decision, reference_salary
 from ledger.schemes.reference import (
     Window,

@@ -9,7 +9,7 @@ from pydantic import BeforeValidator, Field
 
 from ledger.money import rounded, times
 from ledger.records import Number
-from ledger.schemes.base import (
+from ledger.schemes.accrual import (
     BALANCE_BEFORE_CLOSE,
     THE_YEARS_CREDIT,
     AccountYear,

@@ -1,4 +1,4 @@
-"""The index that a notional account follows: smoothing, balancing and the floor."""
+"""The index that a notional account follows: its growth, smoothing, balancing and the floor."""
 
 from collections.abc import Sequence
 from decimal import Decimal
@@ -7,7 +7,8 @@ from math import prod
 
 from ledger.errors import Refusal
 from ledger.mortality.life_table import precisely, settled
-from ledger.schemes.decision import Decision, fall_despite_guarantee
+from ledger.schemes.decision import Decision, fall_despite_guarantee, reference_salary
+from ledger.schemes.values import VALUES
 
 
 @precisely
@@ -15,6 +16,43 @@ def geometric_mean(growth: Sequence[Decimal]) -> Fraction:
     """The steady yearly factor that grows as much as the rates in `growth`."""
     factor = prod((1 + rate for rate in growth), start=Decimal(1))
     return Fraction(settled(factor ** (Decimal(1) / len(growth)), 30))
+
+
+def measure_growth(decision: Decision, base: str) -> None:
+    """Of `base`, the yearly figure that the index follows."""
+    situation = decision.situation
+    if base == "reference_salary":
+        reference_salary(decision)
+    elif base == "wage_bill" and situation.observed.wage_bill:
+        decision.set(base, situation.observed.wage_bill, "the year's salaries")
+    decision.take(base, "growth")
+    if "growth" in decision.values:
+        return
+    if base in decision.values and base in situation.history[-1]:
+        growth = decision[base] / situation.last(base) - 1
+        decision.set("growth", growth, f"of the {VALUES[base].label}")
+    elif "index" not in situation.given:
+        raise Refusal(
+            f"`growth` for {situation.year}, as `{base}` is not known for both that year and "
+            "the one before (`import parameters`)"
+        )
+
+
+def grow(
+    decision: Decision, past_growth: Sequence[Decimal], smoothing_years: int, places: int
+) -> None:
+    """The index, unless it is given. `past_growth` is that of the years before the ledger."""
+    situation = decision.situation
+
+    def grown() -> Fraction:
+        years = [*situation.history, decision.values]
+        growth = [*past_growth, *(year["growth"] for year in years if "growth" in year)]
+        return situation.last("index") * geometric_mean(growth[-smoothing_years:])
+
+    rule = "last year's × (1 + growth)"
+    if smoothing_years > 1:
+        rule += f", as a geometric mean of {smoothing_years} years"
+    decision.settle("index", rule, grown, places)
 
 
 def balance(decision: Decision, damping: Fraction, places: int) -> None:

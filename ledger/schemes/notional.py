@@ -25,22 +25,20 @@ from ledger.mortality.basis import Basis, Tables, published_basis
 from ledger.mortality.life_table import cohort_table, period_table
 from ledger.records import Number
 from ledger.schemes import index as indices
-from ledger.schemes.ages import Persons
-from ledger.schemes.base import (
+from ledger.schemes.accrual import (
     BALANCE_BEFORE_CLOSE,
     THE_YEARS_CREDIT,
     AccountYear,
     Accrual,
     AccrualInputs,
-    Conversion,
-    Scheme,
     counted_working,
-    with_added,
 )
-from ledger.schemes.decision import Decision, Terms, reference_salary
+from ledger.schemes.ages import Persons
+from ledger.schemes.base import Conversion, Scheme, with_added
+from ledger.schemes.decision import Decision, Terms
 from ledger.schemes.inheritance import gains_by_factors
 from ledger.schemes.settings import ExactPart, OnlyWith, SmallRate
-from ledger.schemes.values import VALUES, Values
+from ledger.schemes.values import Values
 from ledger.schemes.working import (
     Constant,
     Figure,
@@ -154,7 +152,9 @@ class NotionalAccount(Scheme):
         decision.stay("contribution_rate")
         decision.stay("fee_rate")
         decision.take("inflation")
-        self._decide_index(decision)
+        if self.index_rule != "given":
+            indices.measure_growth(decision, BASES[self.index_rule])
+        indices.grow(decision, self.past_growth, self.smoothing_years, self.index_decimals)
         if self.balancing:
             indices.balance(decision, Fraction(self.damping), self.index_decimals)
         target = "balance_index" if self.balancing else "index"
@@ -180,39 +180,6 @@ class NotionalAccount(Scheme):
             growth = decision["credited_index"] / decision.situation.last("credited_index")
         net = growth / (1 + Fraction(self.advance_rate)) - 1
         decision.settle("indexation_rate", "(1 + γ) ÷ (1 + advance rate) − 1", lambda: net)
-
-    def _decide_index(self, decision: Decision) -> None:
-        situation = decision.situation
-        if self.index_rule != "given":
-            self._decide_growth(decision)
-
-        def grown() -> Fraction:
-            years = [*situation.history, decision.values]
-            growth = [*self.past_growth, *(year["growth"] for year in years if "growth" in year)]
-            return situation.last("index") * indices.geometric_mean(growth[-self.smoothing_years :])
-
-        rule = "last year's × (1 + growth)"
-        if self.smoothing_years > 1:
-            rule += f", as a geometric mean of {self.smoothing_years} years"
-        decision.settle("index", rule, grown, self.index_decimals)
-
-    def _decide_growth(self, decision: Decision) -> None:
-        situation, base = decision.situation, BASES[self.index_rule]
-        if base == "reference_salary":
-            reference_salary(decision)
-        elif base == "wage_bill" and situation.observed.wage_bill:
-            decision.set(base, situation.observed.wage_bill, "the year's salaries")
-        decision.take(base, "growth")
-        if "growth" in decision.values:
-            return
-        if base in decision.values and base in situation.history[-1]:
-            growth = decision[base] / situation.last(base) - 1
-            decision.set("growth", growth, f"of the {VALUES[base].label}")
-        elif "index" not in situation.given:
-            raise Refusal(
-                f"`growth` for {situation.year}, as `{base}` is not known for both that year and "
-                "the one before (`import parameters`)"
-            )
 
     def contribution_base(self, salary: Ints, fraction: Ints, values: Values) -> Ints:
         return self.base_of_counted(self.counted(salary, fraction, values), fraction, values)

@@ -19,14 +19,8 @@ from ledger.money import (
     units,
 )
 from ledger.records import Number, Record
-from ledger.schemes.base import (
-    AccountYear,
-    Accrual,
-    AccrualInputs,
-    Scheme,
-    counted_working,
-    pensionable,
-)
+from ledger.schemes.accrual import AccountYear, Accrual, AccrualInputs, counted_working, pensionable
+from ledger.schemes.base import Scheme
 from ledger.schemes.decision import Decision
 from ledger.schemes.settings import OnlyWith
 from ledger.schemes.steering import ALPHA, GAMMA, SALARY, STATUTORY, SteeredScheme

@@ -29,7 +29,7 @@ from ledger.fold.closing import Step
 from ledger.fold.postings.declaration import Column
 from ledger.journal.journal import Journal
 from ledger.money import WHOLE, Flags, Ints, mul_div, rounded, times
-from ledger.schemes.base import AccountYear, pensionable
+from ledger.schemes.accrual import AccountYear, pensionable
 from ledger.schemes.defined_benefit import reference_salaries
 from ledger.schemes.values import Values
 from ledger.schemes.working import Notation

@@ -24,7 +24,7 @@ from ledger.fold.inputs import Deaths, Earnings, Members, YearFacts, ordinary_re
 from ledger.fold.quote import LastYear, quote
 from ledger.journal.ahead import Period
 from ledger.money import RATE, WHOLE, Flags, Ints, mul_div, times, units
-from ledger.schemes.base import AccrualInputs
+from ledger.schemes.accrual import AccrualInputs
 
 
 class Assumptions(NamedTuple):

@@ -8,7 +8,7 @@ import numpy as np
 from ledger.fold.postings import causes
 from ledger.fold.postings.declaration import EVERY_SLOT, Batch, Explanation, Kind, Line, Year
 from ledger.money import Flags, Ints, decimal, units
-from ledger.schemes.base import BALANCE_BEFORE_CLOSE, THE_YEARS_CREDIT
+from ledger.schemes.accrual import BALANCE_BEFORE_CLOSE, THE_YEARS_CREDIT
 from ledger.schemes.working import (
     Call,
     Constant,
