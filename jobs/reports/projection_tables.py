@@ -154,7 +154,7 @@ def _year(year: ProjectedYear) -> dict[str, Any]:
     mean_pension = own / year.pensioners if year.pensioners else None
     mean_wage = quotient(observed.wage_bill, year.contributors, 2)
     notes = [sheet.note, NOBODY_RETIRES if year.replacement_rate is None else None]
-    return {
+    return sheet.figures() | {
         "year": state.year,
         "contributors": fixed(year.contributors, 1),
         "pensioners": fixed(year.pensioners, 1),
@@ -167,15 +167,7 @@ def _year(year: ProjectedYear) -> dict[str, Any]:
         "pension_to_wage": quotient(mean_pension, mean_wage, 6) if mean_pension else None,
         "retirement_age": fixed(sheet.retirement_age, 2),
         "wage_bill": observed.wage_bill,
-        "contributions": sheet.contributions,
-        "pensions_paid": sheet.pensions_paid,
-        "state_contributions": sheet.state_contributions,
-        "survivors_paid": sheet.survivors_paid,
         "balance": balance,
         "deficit": quotient(-balance, values.get("gdp", observed.wage_bill), 9),
-        "buffer_fund": sheet.buffer_fund,
-        "contribution_asset": sheet.contribution_asset,
-        "liability": sheet.liability,
-        "balance_ratio": sheet.balance_ratio,
         "note": " ".join(filter(None, notes)) or None,
     }

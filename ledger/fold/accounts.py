@@ -1,14 +1,14 @@
 """The state of a set of members' accounts, one array for each attribute, one slot a member."""
 
 import hashlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ledger.money import WHOLE, Flags, Ints
+from ledger.money import WHOLE, Flags, Ints, bounded
 from ledger.schemes.accrual import ExtraColumns
 from ledger.schemes.base import Scheme
 
@@ -41,6 +41,17 @@ class Holdings:
         for name, values in columns.items():
             copies[name][slots] = values
         return replace(self, **copies)
+
+    def raised(self, added_to: Callable[[Ints], Ints]) -> "Holdings":
+        """After an indexation or a rise. What was given up rises as part of the whole pension."""
+        base, commuted = self.survivor_base, self.commuted
+        pension = bounded(self.pension + added_to(self.pension))
+        if base is not None:
+            base = bounded(base + added_to(base))
+        if commuted is not None:
+            whole = self.pension + commuted
+            commuted = whole + added_to(whole) - pension
+        return replace(self, pension=pension, survivor_base=base, commuted=commuted)
 
 
 @dataclass(frozen=True)

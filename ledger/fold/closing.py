@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
-from decimal import Decimal
 from functools import cached_property
 from itertools import product
 
@@ -199,7 +198,8 @@ def _post(
         held = settle(held, batch.done, batch.difference)
         repriced.append(batch)
     indexed = held.pension
-    held, indexation = _indexed(held, rise)
+    held = held.raised(lambda pensions: times(pensions, rise))
+    indexation = held.pension - indexed
     for batch in repriced:
         priced = settlement.last_credit_terms(scheme, batch.done.month, then[name], terms.values)
         done = settlement.last_credit(
@@ -236,14 +236,3 @@ def _post(
         commuted=year.commuted and year.commuted.plus(*settled.given_up),
     )
     return closed, held
-
-
-def _indexed(held: Holdings, rate: Decimal) -> tuple[Holdings, Ints]:
-    """The accounts, and what their own pensions gain."""
-    indexation, base, commuted = times(held.pension, rate), held.survivor_base, held.commuted
-    if base is not None:
-        base = bounded(base + times(base, rate))
-    if commuted is not None:
-        commuted = commuted + times(held.pension + commuted, rate) - indexation
-    pension = bounded(held.pension + indexation)
-    return replace(held, pension=pension, survivor_base=base, commuted=commuted), indexation

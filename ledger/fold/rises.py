@@ -1,7 +1,7 @@
 """What a rise adds to each pension and to each survivors' base."""
 
 from collections.abc import Sequence
-from dataclasses import replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
@@ -10,7 +10,7 @@ from ledger.calendar import Calendar
 from ledger.dates import month_number
 from ledger.fold.accounts import Holdings
 from ledger.fold.pensions import Change
-from ledger.money import Ints, bounded, times, units
+from ledger.money import Ints, times, units
 from ledger.schemes.rises import Rise
 
 BEFORE_ANY_BAND = 0  # the start of an opening pension that gives none, as a month number
@@ -59,15 +59,10 @@ def apply_rise(held: Holdings, rise: Rise, starts: Ints | None) -> tuple[Holding
     """Without `starts`, every account is older than any band."""
     starts = np.full(len(held.pension), BEFORE_ANY_BAND) if starts is None else starts
     bands = bands_of(rise, starts)
-    added, base, added_to_base = added_by(rise, bands, held.pension), held.survivor_base, None
-    if base is not None:
-        added_to_base = added_by(rise, bands, base)
-        base = bounded(base + added_to_base)
-    after = replace(held, pension=bounded(held.pension + added), survivor_base=base)
-    if held.commuted is not None:
-        with_commuted = added_by(rise, bands, held.pension + held.commuted)
-        after = replace(after, commuted=held.commuted + with_commuted - added)
-    return after, Raised(rise, bands, held.pension, added, added_to_base)
+    after, added_to_base = held.raised(partial(added_by, rise, bands)), None
+    if held.survivor_base is not None and after.survivor_base is not None:
+        added_to_base = after.survivor_base - held.survivor_base
+    return after, Raised(rise, bands, held.pension, after.pension - held.pension, added_to_base)
 
 
 class RaisedAgain(NamedTuple):

@@ -14,7 +14,7 @@ from ledger.journal.journal import Journal
 from ledger.journal.reopened import stand_ins, with_stand_ins
 from ledger.money import Ints
 from ledger.replay.history import load_history
-from ledger.replay.replay import corrected_accounts, in_year, year_step
+from ledger.replay.replay import corrected_accounts, scheme_years
 
 TYPES = ("pension", "survivor", "minimum", "lump-sum")
 
@@ -74,7 +74,7 @@ def yearly_dues(
     what is dated after `until` is left out.
     """
     journal = with_stand_ins(basis.journal, basis.stand_ins)
-    through_entry, last_year, closed = journal.head.number, basis.year, basis.last_close_used
+    last_year, closed = basis.year, basis.last_close_used
     start = first_year if opening else min(first_year, basis.closed + 1)
     # Snapshots belong to the closes that stand; opening rights follow the first year's law.
     source = basis.journal if start > journal.first_year else journal
@@ -84,13 +84,8 @@ def yearly_dues(
     # A later retirement changes nothing here, and may still lack the table that prices it.
     until = min(until or date.max, first_of(basis.month + 1) - timedelta(1))
     for year in range(start, last_year + 1):
-        if year <= closed:
-            step = year_step(history, accounts, year, through_entry)
-            schemes, closing = [step.of(name) for name in step.postings], step.closing
-        else:
-            before_close = in_year(history, accounts, year, through_entry, until, closed)
-            terms, closing = journal.terms(year, closed), before_close.after
-            schemes = [Year(name, before_close, terms.values_of(name)) for name in before_close.law]
+        schemes = scheme_years(history, accounts, year, closed, until)
+        closing = schemes[0].accounts
         if year >= first_year:
             dues = [stream for scheme in schemes for stream in _dues(scheme)]
             yield YearDues(year, dues, accounts, closing, history.next_event(year, until))

@@ -64,7 +64,7 @@ def year_step(history: History, accounts: Accounts, year: int, through_entry: in
 def before_close(journal: Journal, lived: InYear, closed: int) -> list[Year]:
     """Each scheme's part of a year that is after the close of `closed`."""
     terms = journal.terms(lived.year, closed)
-    return [Year(name, lived, terms.values_of(name)) for name in lived.law]
+    return [Year(name, lived, terms.values_of(name), lived.after) for name in lived.law]
 
 
 def scheme_years(

@@ -62,6 +62,8 @@ class Conversion(NamedTuple):
 class Scheme(SettingsWithTables):
     # What a balance is: a yearly pension earned so far, a number of points, or capital.
     unit: ClassVar[Literal["pension", "points", "capital"]]
+    # The kinds of conversion table that it can be given.
+    conversion_measures: ClassVar[tuple[str, ...]] = ("coefficient",)
 
     # --- what it is
 
@@ -96,11 +98,6 @@ class Scheme(SettingsWithTables):
     def pricing(self) -> tuple[object, ...]:
         """The settings that `basis` depends on."""
         return (self.youngest_of_any_type,)
-
-    @property
-    def conversion_measures(self) -> tuple[str, ...]:
-        """The kinds of conversion table that it can be given."""
-        return ("coefficient",)
 
     @property
     def memory_columns(self) -> tuple[str, ...]:

@@ -58,6 +58,7 @@ BASES = {"average-wage": "reference_salary", "wage-bill": "wage_bill", "gdp": "g
 
 class NotionalAccount(Scheme):
     unit = "capital"
+    conversion_measures = ("divisor", "coefficient")
     kind: Literal["notional"]
     contribution_rate: Number
 
@@ -123,10 +124,6 @@ class NotionalAccount(Scheme):
     def pricing(self) -> tuple[object, ...]:
         divisor = self.advance_rate, self.payments, self.divisor, self.cohort_extension
         return (*super().pricing, *divisor)
-
-    @property
-    def conversion_measures(self) -> tuple[str, ...]:
-        return ("divisor", "coefficient")
 
     def opening_values(self) -> dict[str, Decimal]:
         level = rounded(self.balance_index or self.index, self.index_decimals)

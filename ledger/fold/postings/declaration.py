@@ -105,7 +105,7 @@ class Year:
     name: str
     in_year: InYear
     values: Values  # the close's; before it, those in force
-    after_close: Accounts | None = None
+    accounts: Accounts  # after the close, or else on the last day reached
     closes: Mapping[str, "SchemeClose"] = field(default_factory=dict)  # by scheme
 
     @property
@@ -136,11 +136,6 @@ class Year:
     @property
     def first_month(self) -> int:
         return self.in_year.calendar.first_month(self.number)
-
-    @property
-    def accounts(self) -> Accounts:
-        """After the close, or else on the last day reached."""
-        return self.in_year.after if self.after_close is None else self.after_close
 
     @property
     def opening(self) -> Holdings:
