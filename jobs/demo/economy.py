@@ -49,7 +49,7 @@ def inflation(year: int) -> float:
 
 
 def wage_growth(year: int) -> float:
-    rebound = 0.015 * (year - 1 in RECESSIONS)
+    rebound = 0.015 if year - 1 in RECESSIONS else 0
     return RECESSIONS.get(year, round(inflation(year) + 0.01 + rebound, 4))
 
 

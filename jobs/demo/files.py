@@ -45,7 +45,7 @@ def average_salary(scheme: Scheme) -> float:
 
 def average_salaries(people: Population, schemes: Mapping[str, Scheme], year: int) -> Floats:
     """Of each scheme, for full time. They follow the economy's wage index."""
-    at_start = np.array([average_salary(scheme) for scheme in schemes.values()])
+    at_start: Floats = np.array([average_salary(scheme) for scheme in schemes.values()])
     return at_start * economy.wage_index(people.first_year, year)
 
 
