@@ -3,7 +3,7 @@
 import hashlib
 
 from benchmarks.workload import add_one_row_entries
-from ledger.replay import roll_up
+from ledger.journal import payrolls
 from ledger.store import chain
 from ledger.store.database import Database
 from ledger.store.store import Store
@@ -13,7 +13,7 @@ from tests.tampering import sql
 def long_from(monkeypatch, entries):
     """In this process, a journal of that many entries is long, and two files are rolled up."""
     monkeypatch.setattr(chain, "LONG", entries)
-    monkeypatch.setattr(roll_up, "FILES_WORTH_IT", 2)
+    monkeypatch.setattr(payrolls, "FILES_WORTH_IT", 2)
 
 
 def lengthened(office):

@@ -62,7 +62,7 @@ def _where(figures: Figures, wanted: Flags) -> Figures:
     if wanted.all():
         return figures
     rows = np.flatnonzero(wanted)
-    return figures._make(column[rows] for column in figures)
+    return type(figures)(*(column[rows] for column in figures))
 
 
 def on_balance(keys: Ints, amounts: Ints) -> Claims:

@@ -4,7 +4,7 @@ A year with many payroll files has three kinds of cache, which `replay/roll_up.p
 is asked here has the same answer without them.
 """
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
@@ -20,6 +20,7 @@ from ledger.store.entries import Segment
 
 Periods = Callable[[pl.Series], pl.Series]  # which of these names of periods are wanted
 ROWS_AT_ONCE = 2**19  # which bounds the memory
+FILES_WORTH_IT = 12  # fewer entries of salaries in a year are as quick to read as their roll-up
 DECLARATION = ["entry", "scheme", "employer", "period"]
 TOTALS = pl.Schema(
     {
@@ -46,11 +47,19 @@ def pay_name(year: int, key_range: int) -> str:
     return f"pay/{year}/{key_range}"
 
 
-def _usable(journal: Journal, names: Collection[str]) -> dict[str, Cached]:
+def _usable(
+    journal: Journal, years: Sequence[int], names_of: Callable[[int], list[str]]
+) -> dict[str, Cached]:
     """Not those that were made after the journal's head, or from another chain."""
     chain = journal.entries
-    if not chain.is_long or not names:
+    if not chain.is_long:
         return {}
+    names = [
+        name
+        for year in years
+        if len(journal.entries_holding(SALARIES.name, year)) >= FILES_WORTH_IT
+        for name in names_of(year)
+    ]
     return {
         name: cached
         for name, cached in journal.store.caches(names).items()
@@ -71,11 +80,16 @@ def payroll_totals(journal: Journal, year: int) -> pl.DataFrame:
 
 
 def _totals(journal: Journal, year: int) -> pl.DataFrame:
-    cached = _usable(journal, [totals_name(year)]).get(totals_name(year))
+    cached = _usable(journal, [year], lambda year: [totals_name(year)]).get(totals_name(year))
     segments = journal.stored_segments(SALARIES.name, year, cached.entry if cached else 0)
     parts = [packed.decode_whole(cached.data)] if cached else []
     for batch in batches(segments):
-        parts.append(summed_totals([read_batch(journal, batch, ["sign", "salary_cents"]).totals]))
+        rows = journal.decode(batch, ["employer", "period", "sign", "salary_cents"], ["entry"])
+        sign = pl.col("sign").cast(pl.Int64)
+        by_file = rows.lazy().group_by("entry", "employer", "period")
+        sums = by_file.agg(rows=sign.sum(), salary_cents=(sign * pl.col("salary_cents")).sum())
+        sums = sums.with_columns(scheme=pl.lit(batch[0].scheme)).select(TOTALS.names())
+        parts.append(sums.collect(engine="streaming"))
     return summed_totals(parts)
 
 
@@ -93,56 +107,6 @@ def batches(segments: Sequence[Segment]) -> Iterator[list[Segment]]:
         yield batch
 
 
-class Declared(NamedTuple):
-    """Rows in stretches, each of one entry, employer and period.
-
-    A file is mostly a single stretch, so this is far quicker than grouping rows by their texts.
-    """
-
-    rows: pl.DataFrame
-    totals: pl.DataFrame  # as `TOTALS`, for each stretch
-    lengths: Ints
-
-
-def read_batch(journal: Journal, batch: Sequence[Segment], figures: list[str]) -> Declared:
-    """`figures` include `sign` and `salary_cents`."""
-    edges = np.cumsum([0, *(segment.row_count for segment in batch)])
-    rows, texts, starts = _stretches(journal, batch, figures, edges)
-    signs, cents = rows["sign"].to_numpy(), rows["salary_cents"].to_numpy()
-    lengths = np.diff(starts, append=rows.height)
-    counts = lengths
-    if (signs != 1).any():
-        counts, cents = np.add.reduceat(signs, starts, dtype=np.int64), cents * signs
-    entries = np.array([segment.entry for segment in batch], np.int64)
-    totals = texts.with_columns(
-        entry=entries[np.searchsorted(edges, starts, "right") - 1],
-        scheme=pl.lit(batch[0].scheme),
-        rows=counts,
-        salary_cents=np.add.reduceat(cents, starts),
-    )
-    return Declared(rows, totals.select(TOTALS.names()), lengths)
-
-
-def _stretches(
-    journal: Journal, batch: Sequence[Segment], figures: list[str], edges: Ints
-) -> tuple[pl.DataFrame, pl.DataFrame, Ints]:
-    """The rows, then each stretch's texts and its first row."""
-    texts = ["employer", "period"]
-    if all(part.range_rows and part.row_count and part.version == WITH_OPTIONAL for part in batch):
-        slices = journal.store.slices(batch)
-        if (named := packed.constants(slices, texts)) is not None:
-            return packed.decode(slices, figures), named, edges[:-1]
-        rows = packed.decode(slices, [*texts, *figures])
-    else:
-        rows = journal.decode(batch, [*texts, *figures]).rechunk()
-    is_start = np.zeros(rows.height + 1, bool)
-    for name in texts:
-        is_start[1:-1] |= (rows[name][1:] != rows[name][:-1]).to_numpy()
-    is_start[edges] = True
-    starts = np.flatnonzero(is_start[:-1])
-    return rows, rows.select(texts)[starts], starts
-
-
 def summed_totals(parts: Sequence[pl.DataFrame]) -> pl.DataFrame:
     return pl.concat([TOTALS.to_frame(), *parts]).group_by(DECLARATION).sum().sort(DECLARATION)
 
@@ -158,8 +122,7 @@ def segments_paying(
     periods: Periods | None = None,
 ) -> list[Segment]:
     """At least the segments with a salary of one of `slots`, for one of `periods`."""
-    names = [name for year in years for name in (totals_name(year), staff_name(year, key_range))]
-    caches = _usable(journal, names)
+    caches = _usable(journal, years, lambda year: [totals_name(year), staff_name(year, key_range)])
     numbers: dict[int, list[int]] = {}  # of the entries that a year's roll-up points to
     for year in years:
         totals, staff = caches.get(totals_name(year)), caches.get(staff_name(year, key_range))
@@ -237,9 +200,7 @@ def summed_pay(
     journal: Journal, key_range: int, years: Sequence[int]
 ) -> tuple[dict[tuple[str, int], PaySums], list[Segment]]:
     """The sums by scheme and year, and the segments that they leave out."""
-    caches = _usable(journal, [pay_name(year, key_range) for year in years])
-    others = [totals_name(year) for year in years if pay_name(year, key_range) not in caches]
-    caches |= _usable(journal, others)
+    caches = _usable(journal, years, lambda year: [pay_name(year, key_range), totals_name(year)])
     sums, segments = dict[tuple[str, int], PaySums](), list[Segment]()
     for year in years:
         after = 0

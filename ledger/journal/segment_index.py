@@ -64,6 +64,7 @@ class SegmentIndex:
             part
             for year in wanted
             for whole in self._listed[name, year, after]
+            if whole.range_rows or key_range in (None, whole.key_range)  # saves most of the calls
             for part in whole.by_range(key_range)
         ]
 

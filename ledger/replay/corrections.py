@@ -57,12 +57,12 @@ def reaching_back(journal: Journal, last_year: int = MAXYEAR, after: int = 0) ->
 
 def moving_dues(journal: Journal, after: int) -> list[Segment]:
     """Those recorded after an entry that can move a due before the next close."""
-    pay = (facts.SALARIES, facts.CREDITS)
-    late = [part for part in reaching_back(journal, after=after) if facts.BY_NAME[part.name] in pay]
+    reaching = reaching_back(journal, after=after)
+    late = [part for part in reaching if facts.BY_NAME[part.name] in facts.PAY]
     others = (
         segment
         for fact in facts.FOLDED
-        if fact not in pay
+        if fact not in facts.PAY
         for segment in journal.segments(fact.name, after=after)
     )
     return [*late, *(segment for segment in others if segment.name != facts.MEMBERS.name)]

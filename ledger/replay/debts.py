@@ -6,7 +6,15 @@ import numpy as np
 import polars as pl
 
 from ledger.fold.payments import NO_HOLDS, Claims, Holds, held_and_debt, summed
-from ledger.journal.facts import OPENING, RANGE, RETIREMENTS, SURVIVORS, TRANSFERS
+from ledger.journal.facts import (
+    OPENING,
+    RANGE,
+    REPAYMENTS,
+    RETIREMENTS,
+    SURVIVORS,
+    TRANSFERS,
+    WITH_OPTIONAL,
+)
 from ledger.journal.journal import Journal
 from ledger.journal.runs import runs_of
 from ledger.money import Ints
@@ -99,6 +107,8 @@ def _by_edition_1(journal: Journal) -> tuple[pl.DataFrame, Claims]:
 def debts_at_close(journal: Journal, edition: int) -> pl.DataFrame:
     """For the close of the open year: each payee's `key`, the `write_offs` that the year bears,
     `debts`, and the `scheme` that they fall on."""
+    if not _may_have_debts(journal):
+        return _AT_CLOSE.to_frame()
     if edition == 1:
         debts, lost = _by_edition_1(journal)
     else:
@@ -116,6 +126,12 @@ def debts_at_close(journal: Journal, edition: int) -> pl.DataFrame:
         for name in (names if others else ())
     ]
     return rows.with_columns(scheme=pl.coalesce(*paid_by, pl.lit(first))).cast(_AT_CLOSE)
+
+
+def _may_have_debts(journal: Journal) -> bool:
+    if runs_of(journal) or journal.years_with(REPAYMENTS.name):
+        return True
+    return any(segment.version == WITH_OPTIONAL for segment in journal.segments(OPENING.name))
 
 
 def _ever_payees(journal: Journal, scheme: str) -> pl.Series:

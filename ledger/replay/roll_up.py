@@ -11,13 +11,13 @@ from ledger.errors import Damaged
 from ledger.journal import payrolls
 from ledger.journal.facts import RANGE, SALARIES
 from ledger.journal.journal import Journal
+from ledger.journal.stretches import read_batch
 from ledger.money import Flags, Ints
 from ledger.replay.history import load_history
 from ledger.store import packed
 from ledger.store.cache_rows import Cached
 from ledger.store.entries import Segment
 
-FILES_WORTH_IT = 12  # fewer entries of salaries in a year are as quick to read as their roll-up
 _COLUMNS = ["key", "sign", "salary_cents", "fraction_millionths", "months"]
 
 
@@ -62,7 +62,7 @@ def last_counted(journal: Journal, year: int) -> int:
 def _is_worth_it(journal: Journal, year: int, after: int) -> bool:
     last = last_counted(journal, year)
     numbers = journal.entries_holding(SALARIES.name, year, after)
-    return sum(number <= last for number in numbers) >= FILES_WORTH_IT
+    return sum(number <= last for number in numbers) >= payrolls.FILES_WORTH_IT
 
 
 def roll_up(
@@ -86,7 +86,7 @@ def tables_of(
     staff = _Staff(size)
     pay: dict[str, _Pay] = defaultdict(lambda: _Pay.empty(size))
     for batch in payrolls.batches(journal.stored_segments(SALARIES.name, year)):
-        rows, runs, lengths = payrolls.read_batch(journal, batch, _COLUMNS)
+        rows, runs, lengths = read_batch(journal, batch, _COLUMNS)
         keys = rows["key"].to_numpy()
         key_ranges = _key_ranges(batch, keys, size)
         keys = keys.astype(np.intp)

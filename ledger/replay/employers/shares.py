@@ -13,6 +13,7 @@ from ledger.money import RATE, Ints, mul_divmod, sum_by
 from ledger.replay.employers.charges import Shares
 from ledger.replay.employers.columns import CENTS, KIND, RECEIPT, WRITE_OFF
 from ledger.replay.employers.movements import movements
+from ledger.replay.employers.timeline import ever_collects
 from ledger.replay.employers.unpaid import UNPAID, items
 from ledger.store.entries import Segment
 
@@ -69,10 +70,10 @@ def shared(cents: int, bases: Mapping[str, int]) -> dict[str, int]:
 def totals_at_close(journal: Journal, shares: Shares) -> dict[str, Counter[str]]:
     """By scheme, for the close of the open year: the write-offs that the year bears, and what is
     unpaid on its last day. Only those that are not 0."""
-    rows, calendar = movements(journal, shares), journal.calendar
     totals = {name: Counter[str]() for name in journal.schemes_in(journal.open_year)}
-    if rows.is_empty():
+    if not ever_collects(journal):
         return totals
+    rows, calendar = movements(journal, shares), journal.calendar
     day = pl.when(KIND == RECEIPT).then("date").otherwise("booked")
     rows = rows.filter(day <= calendar.last_day(journal.open_year))
     borne = rows.filter(calendar.year_of(day) == journal.open_year, kind=WRITE_OFF)
