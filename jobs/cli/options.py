@@ -13,7 +13,7 @@ import click
 
 from jobs.cli.root import Session, note, say
 from ledger.errors import Refusal
-from ledger.text import parse_number
+from ledger.text import parse_day, parse_number, parse_time
 
 if TYPE_CHECKING:
     import polars as pl
@@ -58,19 +58,9 @@ class Parsed(click.ParamType[Any]):
             self.fail(str(refusal), param, ctx)
 
 
-def _day(text: str) -> date:
-    from jobs.runtime.moments import parse_day
-
-    return parse_day(text)
-
-
-def _time(text: str) -> Any:
-    from jobs.runtime.moments import parse_time
-
-    return parse_time(text)
-
-
-DAY, TIME, NUMBER = Parsed("date", _day), Parsed("time", _time), Parsed("number", parse_number)
+DAY = Parsed("date", parse_day)
+TIME = Parsed("time", parse_time)
+NUMBER = Parsed("number", parse_number)
 
 
 def bundle(

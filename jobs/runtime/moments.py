@@ -1,31 +1,11 @@
 """The two time axes: the day that a question is about, and how much was known when it is asked."""
 
 from bisect import bisect_right
-from datetime import UTC, date, datetime, time
+from datetime import UTC, date, datetime
 
 from ledger.errors import Refusal
 from ledger.journal.journal import Journal
-
-
-def parse_day(text: str) -> date:
-    try:
-        return date.fromisoformat(text)
-    except ValueError:
-        raise Refusal(f"{text!r} is not a day. Write it as 2024-12-31.") from None
-
-
-def parse_time(text: str) -> datetime:
-    """ISO 8601. A day alone means its end, as it does for `--as-of`."""
-    try:
-        try:
-            return datetime.combine(date.fromisoformat(text), time.max, UTC)
-        except ValueError:
-            return datetime.fromisoformat(text)
-    except ValueError:
-        raise Refusal(
-            f"{text!r} is not a time. Write it as 2025-03-01T09:30:00+01:00; "
-            "without an offset it is UTC."
-        ) from None
+from ledger.text import parse_day, parse_time
 
 
 def as_known(

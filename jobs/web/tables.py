@@ -13,6 +13,7 @@ from jobs.views.breakdown import ROUNDING
 from jobs.web.page import Link, Row, Table
 from jobs.web.view import View
 from ledger.schemes.values import VALUES
+from ledger.text import capitalised
 
 MOST_ROWS = 1000
 PROSE = (
@@ -100,10 +101,6 @@ def yearly_value(name: str, value: Decimal, aligned_with: Iterable[Decimal] = ()
     )
     places = max(least, *(-int(exponent) for exponent in exponents))
     return figure(round(value * scale, places)) + ("%" if style == "percent" else "")
-
-
-def capitalised(text: str) -> str:
-    return text[:1].upper() + text[1:]
 
 
 def heading(table: Table, column: str) -> str:

@@ -36,11 +36,11 @@ class _CountingStore(Store):
 
     def __init__(self, database: Database) -> None:
         super().__init__(database)
-        self.seen: set[tuple[int, int]] = set()
+        self.places_read: set[tuple[int, int]] = set()
 
     def read(self, segments: Sequence[Segment]) -> list[bytes]:
         data = super().read(segments)
-        self.seen.update((segment.entry, segment.position) for segment in segments)
+        self.places_read.update((segment.entry, segment.position) for segment in segments)
         return data
 
 
@@ -105,7 +105,10 @@ class Verification:
         self._damage = damage
 
     def _now(self) -> Progress:
-        done = {"segments_read": len(self._store.seen), "seconds": time.monotonic() - self._began}
+        done = {
+            "segments_read": len(self._store.places_read),
+            "seconds": time.monotonic() - self._began,
+        }
         return self._progress.model_copy(update=done)
 
     def _run(self, through: int | None, head: str | None) -> None:

@@ -17,7 +17,7 @@ from ledger.journal.journal import Journal
 
 # A form sends its empty fields too.
 BLANK = BeforeValidator(lambda text: None if text == "" else text)
-Entry = Annotated[int | None, BLANK]
+IntOrBlank = Annotated[int | None, BLANK]
 # An address that was typed has a space where its offset had a plus.
 _BEFORE_THE_OFFSET = re.compile(r"(:[0-9.]+) (?=[0-9]{2}(:?[0-9]{2})?$)")
 
@@ -91,7 +91,7 @@ class View:
 def view_of(
     request: Request,
     as_of: Annotated[str, Query(description="The end of this day, as 2024-12-31.")] = "",
-    at_entry: Annotated[Entry, Query(description="As known just after this entry.")] = None,
+    at_entry: Annotated[IntOrBlank, Query(description="As known just after this entry.")] = None,
     known_at: Annotated[str, Query(description="As known at this time (ISO 8601).")] = "",
 ) -> View:
     ledger: OpenLedger = request.app.state.ledger

@@ -8,11 +8,11 @@ from jobs.views.breakdown import ROUNDING, breakdown, sheet_columns
 from jobs.web.page import Link, Page, Row, Table
 from jobs.web.pages.close import close_of, standing_notes
 from jobs.web.pages.published import SUMS
-from jobs.web.pages.shared import key_known
-from jobs.web.tables import capitalised, figure
+from jobs.web.pages.shared import key_or_404
+from jobs.web.tables import figure
 from jobs.web.view import View, Viewed
 from ledger.journal.closes import Close
-from ledger.text import counted
+from ledger.text import capitalised, counted
 
 
 def breakdown_page(
@@ -96,7 +96,7 @@ def workings_table(view: View, close: Close, member_id: str, title: str) -> Tabl
 
 
 def _workings_page(view: View, close: Close, member_id: str) -> Page:
-    key_known(view.journal, member_id)
+    key_or_404(view.journal, member_id)
     table = workings_table(view, close, member_id, "As published")
     title = f"Contributions and liability, {view.label(close.year)}"
     back = Link("Their postings", view.member_url(member_id))

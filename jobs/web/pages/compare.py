@@ -8,7 +8,7 @@ from fastapi import Query
 
 from jobs.output.cells import idle
 from jobs.payments.dues import supplements_changed
-from jobs.runtime.moments import as_known, parse_day
+from jobs.runtime.moments import as_known
 from jobs.views.diff import Viewpoint, diff, schemes_of
 from jobs.web.page import Block, Form, Item, Items, Link, Page, Row, Table, tabs
 from jobs.web.pages.corrections import all_corrections, corrections_table
@@ -16,15 +16,16 @@ from jobs.web.pages.law import law_changes_table
 from jobs.web.pages.shared import open_year_notes, to_members, unit_of
 from jobs.web.tables import figure
 from jobs.web.timeline import correcting_entries
-from jobs.web.view import Entry, View, Viewed
+from jobs.web.view import IntOrBlank, View, Viewed
 from ledger.journal import facts
 from ledger.replay.replay import last_close_by
+from ledger.text import parse_day
 
 
 def compare_page(
     view: Viewed,
     from_day: Annotated[str, Query(description="The first day; by default `as_of`.")] = "",
-    from_entry: Annotated[Entry, Query(description="By default `at_entry`.")] = None,
+    from_entry: Annotated[IntOrBlank, Query(description="By default `at_entry`.")] = None,
     scheme: Annotated[str, Query(description="By default, the first with a difference.")] = "",
 ) -> Page:
     """The accounts that differ between a first point of view and that of `as_of` and `at_entry`."""

@@ -10,14 +10,16 @@ from jobs.output.cells import idle
 from jobs.views.corrections import chosen, corrections
 from jobs.web.page import Page, Row, Table, tabs
 from jobs.web.pages.shared import amounts_in, left_out_notes, year_texts
-from jobs.web.view import Entry, View, Viewed
+from jobs.web.view import IntOrBlank, View, Viewed
 
 _SUMMED = ("pension_change", "arrears", "overpayment", "contributions")
 
 
 def corrections_page(
     view: Viewed,
-    year: Annotated[Entry, Query(description="Only the corrections of this year's facts.")] = None,
+    year: Annotated[
+        IntOrBlank, Query(description="Only the corrections of this year's facts.")
+    ] = None,
 ) -> Page:
     """What each correction did to the accounts, with arrears and overpayments."""
     journal, every = view.journal, all_corrections(view)

@@ -4,7 +4,7 @@ from jobs.output.cells import idle
 from jobs.views.employers import NONE_NAMED, ageing_day, employers, name_in_use, unpaid
 from jobs.web.page import Block, Item, Items, Page, Row, Table, Tabs, tabs
 from jobs.web.pages.shared import amounts_in, year_texts
-from jobs.web.view import Entry, View, Viewed
+from jobs.web.view import IntOrBlank, View, Viewed
 from ledger.replay.employers.timeline import ever_collects
 
 HEADINGS = {
@@ -21,7 +21,7 @@ def _year_tabs(view: View, path: str, year: int | None, **values: object) -> Tab
     return tabs("Years", texts, year, lambda to: view.url(path, year=to, **values))
 
 
-def employers_page(view: Viewed, year: Entry = None) -> Page:
+def employers_page(view: Viewed, year: IntOrBlank = None) -> Page:
     """What each employer was billed, has paid and still owes. `year` keeps one year's bills."""
     journal, as_of = view.journal, view.day_given
     if not ever_collects(journal):
@@ -58,7 +58,7 @@ def employers_page(view: Viewed, year: Entry = None) -> Page:
     return Page("Employers", "Employers", blocks, lead, any_day=True)
 
 
-def employer_page(view: Viewed, name: str = "", year: Entry = None) -> Page:
+def employer_page(view: Viewed, name: str = "", year: IntOrBlank = None) -> Page:
     """One employer's bills, settlements, corrections, receipts and write-offs."""
     journal, as_of = view.journal, view.day_given
     rows = view.cached(

@@ -15,7 +15,8 @@ from jobs.web.page import Block, Item, Items, Link, Page, Table
 from jobs.web.pages.member import Member, Named
 from jobs.web.pages.payments import dues_table
 from jobs.web.pages.shared import amounts_in, open_year_notes
-from jobs.web.tables import capitalised, figure
+from jobs.web.tables import figure
+from ledger.text import capitalised
 
 _REDUCTIONS = (RECOVERED, "repaid", "returned", "written off")
 

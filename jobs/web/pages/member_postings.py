@@ -14,7 +14,8 @@ from jobs.web.page import Block, Item, Items, Link, Page, Plot, Plots, Row, Tabl
 from jobs.web.pages.breakdown import workings_table
 from jobs.web.pages.member import Member, Named
 from jobs.web.pages.member_life import life_items
-from jobs.web.pages.shared import Dot, key_known, open_year_notes, plot, unit_of
+from jobs.web.pages.shared import key_or_404, open_year_notes, unit_of
+from jobs.web.plots import Dot, plot
 from jobs.web.tables import figure
 from jobs.web.timeline import correcting_entries
 from jobs.web.view import Viewed
@@ -29,7 +30,7 @@ _LEVELS = {
 
 def account_json(view: Viewed, member_id: str) -> Response:
     """A member's postings, exactly as `account --format json` prints them."""
-    key_known(view.journal, member_id)
+    key_or_404(view.journal, member_id)
     postings = account(view.journal, member_id, view.day)
     return Response(table_bytes(postings, "json"), media_type="application/json")
 

@@ -16,9 +16,9 @@ from jobs.web.page import Page, Row, Table
 from jobs.web.pages.letters import letters_table
 from jobs.web.pages.member import Member, Named
 from jobs.web.pages.shared import amounts_in
-from jobs.web.tables import capitalised
 from jobs.web.timeline import correcting_entries
 from ledger.journal.approvals import approved_through
+from ledger.text import capitalised
 
 _OF_A_FALLEN_CLOSE = "issued, on a close since reopened"
 _STATEMENTS = pl.Schema(

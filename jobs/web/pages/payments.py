@@ -11,9 +11,9 @@ from jobs.payments.dues import dues
 from jobs.payments.runs import run_totals
 from jobs.web.page import Block, Note, Page, Table, Tabs, tabs
 from jobs.web.pages.shared import counted_texts, open_year_notes, to_payments
-from jobs.web.tables import capitalised
 from jobs.web.view import View, Viewed
 from ledger.replay.dues import TYPES
+from ledger.text import capitalised
 
 _TABS = {"/payments": "Runs", "/dues": "Dues", "/debts": "Debts"}
 

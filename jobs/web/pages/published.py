@@ -10,13 +10,14 @@ from jobs.views.published import rates, roll_forward_lines
 from jobs.web.page import Item, Items, Row, Table
 from jobs.web.pages.law import given_entry, law_entry
 from jobs.web.pages.shared import unit_of
-from jobs.web.tables import capitalised, figure, yearly_value
+from jobs.web.tables import figure, yearly_value
 from jobs.web.view import View
 from ledger.columns import frame_of
 from ledger.fold.postings.fund import fund_lines
 from ledger.journal.closes import Close
 from ledger.money import decimal
 from ledger.schemes.values import VALUES
+from ledger.text import capitalised
 
 _BALANCE_SHEET = {
     "buffer_fund": "Buffer fund",

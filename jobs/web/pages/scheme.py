@@ -12,12 +12,14 @@ from jobs.web.page import Block, Link, Note, Page, Plot, Plots, Row, Table
 from jobs.web.pages.close import succession_notes
 from jobs.web.pages.law import law_blocks
 from jobs.web.pages.published import figure_url, figures_of, headlines, rates_table
-from jobs.web.pages.shared import Dot, plot, scheme_tabs, signed_text, unit_of
-from jobs.web.tables import capitalised, figure, yearly_value
+from jobs.web.pages.shared import scheme_tabs, signed_text, unit_of
+from jobs.web.plots import Dot, plot
+from jobs.web.tables import figure, yearly_value
 from jobs.web.view import View, Viewed
 from ledger.columns import frame_of
 from ledger.journal import events
 from ledger.schemes.values import VALUES
+from ledger.text import capitalised
 
 _CLOSES = (
     *("year", "balance_ratio", "members_closing", "balances_closing", "pensions_closing"),

@@ -1,59 +1,19 @@
 """What several pages say in the same way."""
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
-from math import log10
-from typing import NamedTuple
+from collections.abc import Collection, Iterable
 
 import polars as pl
 from fastapi import HTTPException
 
-from jobs.reports.annual import charts
 from jobs.runtime.moments import unclosed_note
-from jobs.web.page import Link, Note, OfRow, Plot, Tabs, tabs
-from jobs.web.tables import capitalised
+from jobs.web.page import Link, Note, OfRow, Tabs, tabs
 from jobs.web.view import View
 from ledger.errors import Damaged, Refusal
 from ledger.journal.approvals import approvals_missing, signatures_of
 from ledger.journal.events import MemberRenamed
 from ledger.journal.journal import Journal
 from ledger.journal.members import key_of
-from ledger.text import counted
-
-_SUFFIXES = ("", "k", "M", "bn", "tn")
-
-
-class Dot(NamedTuple):
-    x: float
-    y: float
-    link: Link
-
-
-def plot(
-    title: str,
-    caption: str,
-    series: Mapping[str, Sequence[Dot]],
-    show: charts.Show | None = None,
-    level: float | None = None,
-    along: charts.Show = charts.label,
-) -> Plot:
-    """Without `show`, the figures are amounts, and the axis starts at 0."""
-    points = {name: [dot[:2] for dot in dots] for name, dots in series.items() if dots}
-    top = max((abs(y) for point in points.values() for _, y in point), default=0)
-    chart = charts.lines(
-        title,
-        caption,
-        points,
-        show or _in_thousands(top),
-        level=level if show else 0,
-        least_span=0.02 if show else 1,
-        along=along,
-    )
-    return Plot(chart, [[dot.link for dot in dots] for dots in series.values() if dots])
-
-
-def _in_thousands(top: float) -> charts.Show:
-    power = min(int(log10(max(top / 2, 1)) // 3), len(_SUFFIXES) - 1)
-    return lambda value, _: f"{value / 1000**power:z,g}{_SUFFIXES[power] if value else ''}"
+from ledger.text import capitalised, counted
 
 
 def scheme_tabs(view: View, path: str, names: Collection[str], current: str) -> list[Tabs]:
@@ -112,7 +72,7 @@ def signed_text(journal: Journal, year: int) -> str:
     return counted(count, "signature") if count else "unsigned"
 
 
-def key_known(journal: Journal, member_id: str) -> int:
+def key_or_404(journal: Journal, member_id: str) -> int:
     try:
         return key_of(journal, member_id)
     except Damaged:
@@ -124,7 +84,7 @@ def key_known(journal: Journal, member_id: str) -> int:
 def member_key(view: View, member_id: str) -> int:
     """An id that a later entry gives finds its member too, so that the slider can pass it."""
     try:
-        return key_known(view.journal, member_id)
+        return key_or_404(view.journal, member_id)
     except HTTPException:
         renamings = view.latest.recorded(MemberRenamed)
         later = [renamed.key for _, renamed in renamings if renamed.new_id == member_id]

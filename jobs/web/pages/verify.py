@@ -13,7 +13,7 @@ from jobs.web.open_ledger import holds
 from jobs.web.page import Block, Form, Item, Items, Note, Page
 from jobs.web.tables import figure
 from jobs.web.verification import Progress, Verification
-from jobs.web.view import Entry, view_of
+from jobs.web.view import IntOrBlank, view_of
 from ledger.errors import Damaged, Refusal
 
 
@@ -33,7 +33,7 @@ def verification(running: Running, head: Head = "") -> Progress:
 
 def start_verification(
     running: Running,
-    at_entry: Annotated[Entry, Query(description="Stop at this entry.")] = None,
+    at_entry: Annotated[IntOrBlank, Query(description="Stop at this entry.")] = None,
     head: Head = "",
 ) -> Progress:
     """Starts `verify`. While one runs on other terms, the answer is 409."""
@@ -62,7 +62,7 @@ def verify_page(
     running: Running,
     head: str = "",
     as_of: str = "",
-    at_entry: Entry = None,
+    at_entry: IntOrBlank = None,
     known_at: str = "",
 ) -> Response:
     view, progress = None, running.progress(head)
