@@ -10,7 +10,7 @@ from jobs.output.table import FORMATS
 from jobs.reading.result import Reading
 from jobs.reading.values.converted import Problem
 from ledger.errors import Refusal
-from ledger.text import counted
+from ledger.text import capitalised, counted
 
 FAULT_SCHEMA = pl.Schema(
     {"file": pl.String, "row": pl.Int64}
@@ -64,7 +64,7 @@ def describe_faults(faults: pl.DataFrame) -> str:
         if count > EXAMPLES:
             lines.append(f"    and {count - EXAMPLES:,} more")
         if remedy:
-            lines.append(f"  {remedy[0].upper()}{remedy[1:]}")
+            lines.append(f"  {capitalised(remedy)}")
     return "\n".join(lines)
 
 

@@ -12,6 +12,7 @@ from ledger.fold.postings.declaration import Column
 from ledger.fold.postings.supplements import USUAL_FOR_SURVIVORS
 from ledger.journal.journal import Journal
 from ledger.money import decimal
+from ledger.schemes.base import Scheme
 from ledger.schemes.values import VALUES
 
 Lines = list[tuple[str, Decimal]]
@@ -28,6 +29,10 @@ class Rate(NamedTuple):
     value: Decimal | None
     year_before: Decimal | None
     rule: str
+
+
+def balance_unit(scheme: Scheme, currency: str) -> str:
+    return {"pension": f"{currency} a year", "capital": currency, "points": "points"}[scheme.unit]
 
 
 def rates(journal: Journal, year: int, scheme: str) -> list[Rate]:

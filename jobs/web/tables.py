@@ -1,7 +1,7 @@
 """One page of a table, and its cells as people read them."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from decimal import Decimal
 from typing import Annotated, Any, Literal, NamedTuple
 
@@ -61,18 +61,16 @@ class Cell(NamedTuple):
     hint: str | None = None
 
 
-def in_order(table: Table, sort: str) -> pl.DataFrame:
+def _in_order(rows: pl.DataFrame, sort: str) -> pl.DataFrame:
     if not sort:
-        return table.frame
-    if (column := sort.removeprefix("-")) not in table.frame.columns:
-        raise HTTPException(400, f"`sort` takes one of {', '.join(table.frame.columns)}.")
-    return table.frame.sort(column, descending=column != sort, nulls_last=True, maintain_order=True)
+        return rows
+    if (column := sort.removeprefix("-")) not in rows.columns:
+        raise HTTPException(400, f"`sort` takes one of {', '.join(rows.columns)}.")
+    return rows.sort(column, descending=column != sort, nulls_last=True, maintain_order=True)
 
 
 def downloaded(table: Table, sort: str) -> pl.DataFrame:
-    if table.whole is not None:
-        table = replace(table, frame=table.whole)
-    rows = table.complete(in_order(table, sort))
+    rows = table.complete(_in_order(table.frame if table.whole is None else table.whole, sort))
     # A workbook takes text for numbers only if some have decimals, since an id has none.
     counts = [name for name in table.figures if not rows[name].str.contains(r"[^-0-9]").any()]
     return rows.with_columns(pl.col(counts).cast(pl.Decimal(38, 0)))
@@ -84,7 +82,7 @@ def part_of(table: Table, asked: Asked) -> Part:
     if asked.page > pages:
         raise HTTPException(404, f"There is no page {asked.page}: this table has {pages:,}.")
     start = (asked.page - 1) * size
-    rows = table.complete(in_order(table, asked.sort).slice(start, size))
+    rows = table.complete(_in_order(table.frame, asked.sort).slice(start, size))
     return Part(table, rows, asked.page, pages, start + 1, asked.sort, asked.page_size)
 
 

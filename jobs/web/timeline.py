@@ -21,7 +21,7 @@ class Mark(NamedTuple):
     label: str
 
 
-def kind_of(journal: Journal, entry: Entry) -> str:
+def _kind_of(journal: Journal, entry: Entry) -> str:
     """close, superseded, correction, amendment, or nothing."""
     if any(superseded.close.entry == entry.number for superseded in journal.superseded):
         return "superseded"
@@ -33,18 +33,19 @@ def kind_of(journal: Journal, entry: Entry) -> str:
     return "correction" if corrects or entry.action.startswith(_MENDING) else ""
 
 
-def _notable(journal: Journal) -> list[Entry]:
-    """At least the entries that have a kind, without reading thousands of ordinary imports."""
+def _notable(journal: Journal) -> list[tuple[Entry, str]]:
+    """The entries that have a kind, found without reading thousands of ordinary imports."""
     numbers = {entry.number for entry in journal.entries.other_than("import ")}
     for name in _CORRECTING:
         for year in journal.years_with(name):
             numbers.update(journal.entries_holding(name, year))
-    return journal.entries.pick(sorted(numbers))
+    entries = journal.entries.pick(sorted(numbers))
+    return [(entry, kind) for entry in entries if (kind := _kind_of(journal, entry))]
 
 
 def kinds(journal: Journal) -> dict[int, str]:
     """By number, of the entries that have one."""
-    return {entry.number: kind for entry in _notable(journal) if (kind := kind_of(journal, entry))}
+    return {entry.number: kind for entry, kind in _notable(journal)}
 
 
 def correcting_entries(journal: Journal) -> set[int]:
@@ -59,14 +60,12 @@ def marks(journal: Journal) -> list[Mark]:
         if not year % every
     }
     placed = {}
-    for entry in _notable(journal):
-        if kind := kind_of(journal, entry):
-            share = (entry.number - 1) / span
-            title = f"Entry {entry.number}: {entry.action}" + (
-                ", superseded" if kind == "superseded" else ""
-            )
-            mark = Mark(entry.number, kind, title, f"{share:.3%}", labels.get(entry.number, ""))
-            placed[kind, round(share * MOST_MARKS)] = mark
+    for entry, kind in _notable(journal):
+        share, title = (entry.number - 1) / span, f"Entry {entry.number}: {entry.action}"
+        if kind == "superseded":
+            title += ", superseded"
+        mark = Mark(entry.number, kind, title, f"{share:.3%}", labels.get(entry.number, ""))
+        placed[kind, round(share * MOST_MARKS)] = mark
     return list(placed.values())
 
 

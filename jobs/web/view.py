@@ -12,6 +12,7 @@ from fastapi import Depends, HTTPException, Query, Request
 from pydantic import BeforeValidator
 
 from jobs.runtime.moments import as_known, day_asked
+from jobs.views.published import balance_unit
 from jobs.web.open_ledger import OpenLedger
 from ledger.journal.journal import Journal
 
@@ -64,6 +65,9 @@ class View:
     @property
     def currency(self) -> str:
         return self.journal.settings.currency
+
+    def unit_of(self, scheme: str) -> str:
+        return balance_unit(self.journal.schemes[scheme], self.currency)
 
     def label(self, year: int) -> str:
         return self.journal.calendar.label(year)

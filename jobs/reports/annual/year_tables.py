@@ -9,11 +9,12 @@ from jobs.reports.annual.charts import Chart, Point
 from jobs.reports.annual.page import EMPTY, Row, Scale, Style, Table, number, yearly_value
 from jobs.reports.annual.report_data import ReportData
 from jobs.reports.closed_year import WHOLE_LEDGER, ClosedYear
-from jobs.views.published import rates, roll_forward_lines
+from jobs.views.published import balance_unit, rates, roll_forward_lines
 from ledger.actuarial.entitlements import ITEMS, SUBTOTALS
 from ledger.fold.postings import liability_causes
 from ledger.fold.postings.fund import fund_lines
 from ledger.schemes.values import VALUES
+from ledger.text import capitalised
 
 BALANCE: tuple[tuple[str, str, Style], ...] = (
     ("", "Assets", "heading"),
@@ -33,7 +34,6 @@ MEMO = {
     "minimum_paid_by_state": "Minimum pensions of the year, paid by the state",
 }
 SPLIT = ("employer_contributions", "imputed_contributions", "household_contributions")
-UNITS = {"pension": "{} a year", "capital": "{}", "points": "points"}
 
 
 def _shown(data: ReportData) -> list[tuple[str, ClosedYear, str]]:
@@ -148,7 +148,7 @@ def roll_forward(data: ReportData, scheme: str) -> list[Table]:
     currency = journal.settings.currency
     lines = roll_forward_lines(journal, data.closed.year, scheme)
     headings = {
-        "balances": ("Accounts", UNITS[data.closed.law[scheme].unit].format(currency)),
+        "balances": ("Accounts", balance_unit(data.closed.law[scheme], currency)),
         "pensions": ("Pensions in payment", f"{currency} a year"),
         "survivors": ("Survivors' pensions", f"{currency} a year"),
         "members": ("Living members", "number"),
@@ -209,5 +209,4 @@ def history(data: ReportData) -> dict[str, Chart]:
 
 
 def _title(value_name: str) -> str:
-    label = VALUES[value_name].label
-    return label[0].upper() + label[1:]
+    return capitalised(VALUES[value_name].label)

@@ -19,6 +19,7 @@ from jobs.reports.trial.options import SHEET_LINES, Tried
 from ledger.errors import Refusal
 from ledger.journal.journal import Journal
 from ledger.schemes.values import VALUES
+from ledger.text import capitalised
 
 GROUPINGS = {"age": "By age", "income": "By fifth of income"}
 MEANING = (
@@ -54,7 +55,7 @@ def _figure(column: pl.Series) -> Row:
     else:
         label = VALUES[column.name].label
         cells = [yearly_value(column.name, cell) for cell in column]
-    return Row(label[0].upper() + label[1:], cells)
+    return Row(capitalised(label), cells)
 
 
 def _effect(group: dict[str, Any], label: str) -> Row:

@@ -5,7 +5,7 @@ from typing import Literal
 from jobs.payments.dues import has_supplements
 from jobs.views.account_list import accounts
 from jobs.web.page import Block, Link, Note, Page, Table, tabs
-from jobs.web.pages.shared import counted_texts, open_year_notes, scheme_tabs, to_members, unit_of
+from jobs.web.pages.shared import counted_texts, open_year_notes, scheme_tabs, to_members
 from jobs.web.view import Viewed
 from ledger.fold.accounts import STATUSES
 
@@ -26,7 +26,7 @@ def accounts_page(view: Viewed, scheme: str = "", status: Status = "") -> Page:
         "accounts",
         "Accounts",
         rows,
-        f"Balances: {unit_of(journal, name)}. Pensions: {view.currency} a year.",
+        f"Balances: {view.unit_of(name)}. Pensions: {view.currency} a year.",
         links=to_members(view, rows.drop("status").columns),
         hidden=["scheme"],
         totals={column: rows[column].sum() for column in ("balance", "pension")},

@@ -10,10 +10,11 @@ from jobs.output.cells import idle
 from jobs.payments.dues import supplements_changed
 from jobs.runtime.moments import as_known
 from jobs.views.diff import Viewpoint, diff, schemes_of
+from jobs.views.published import balance_unit
 from jobs.web.page import Block, Form, Item, Items, Link, Page, Row, Table, tabs
 from jobs.web.pages.corrections import all_corrections, corrections_table
 from jobs.web.pages.law import law_changes_table
-from jobs.web.pages.shared import open_year_notes, to_members, unit_of
+from jobs.web.pages.shared import open_year_notes, to_members
 from jobs.web.tables import figure
 from jobs.web.timeline import correcting_entries
 from jobs.web.view import IntOrBlank, View, Viewed
@@ -60,9 +61,9 @@ def compare_page(
 
 
 def _accounts(view: View, first: Viewpoint, name: str, rows: pl.DataFrame) -> Iterator[Block]:
-    journal = view.journal
     totals = {column: rows[column].sum() for column in ("balance_change", "pension_change")}
-    unit = unit_of(journal if name in journal.schemes else first.journal, name)
+    journal = view.journal if name in view.journal.schemes else first.journal
+    unit = balance_unit(journal.schemes[name], journal.settings.currency)
     yearly = f"{view.currency} a year"
     tiles = [
         Item("Accounts that differ", figure(rows.height), "#differences"),

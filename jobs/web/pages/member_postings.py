@@ -14,7 +14,7 @@ from jobs.web.page import Block, Item, Items, Link, Page, Plot, Plots, Row, Tabl
 from jobs.web.pages.breakdown import workings_table
 from jobs.web.pages.member import Member, Named
 from jobs.web.pages.member_life import life_items
-from jobs.web.pages.shared import key_or_404, open_year_notes, unit_of
+from jobs.web.pages.shared import key_or_404, open_year_notes
 from jobs.web.plots import Dot, plot
 from jobs.web.tables import figure
 from jobs.web.timeline import correcting_entries
@@ -97,7 +97,7 @@ def _levels(member: Member, postings: pl.DataFrame) -> Items:
         last, yearly = own.row(-1, named=True), f"{view.currency} a year"
         for column, label in _LEVELS.items():
             if last[column] or column not in SUPPLEMENTS:
-                unit = unit_of(view.journal, str(scheme)) if column == "balance" else yearly
+                unit = view.unit_of(str(scheme)) if column == "balance" else yearly
                 if view.year > view.journal.open_year:
                     unit += ", provisional"
                 if not view.has_one_scheme:
@@ -127,7 +127,7 @@ def _plots(member: Member, postings: pl.DataFrame) -> Iterator[Plot]:
     for (scheme,), own in postings.group_by("scheme", maintain_order=True):
         of = "" if view.has_one_scheme else f", {scheme}"
         if balance := steps(own, "balance"):
-            yield plot(f"Balance{of}", unit_of(view.journal, str(scheme)), {"Balance": balance})
+            yield plot(f"Balance{of}", view.unit_of(str(scheme)), {"Balance": balance})
         paid = {_LEVELS[column]: steps(own, column) for column in ("pension", *SUPPLEMENTS)}
         if any(paid.values()):
             yield plot(f"In payment{of}", f"{view.currency} a year", paid)

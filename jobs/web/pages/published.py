@@ -9,7 +9,6 @@ from jobs.views.breakdown import sheet_columns
 from jobs.views.published import rates, roll_forward_lines
 from jobs.web.page import Item, Items, Row, Table
 from jobs.web.pages.law import given_entry, law_entry
-from jobs.web.pages.shared import unit_of
 from jobs.web.tables import figure, yearly_value
 from jobs.web.view import View
 from ledger.columns import frame_of
@@ -151,7 +150,7 @@ def _lines(name: str, title: str, note: str, lines: Mapping[str, _Line]) -> Tabl
 
 
 def roll_forward_tables(view: View, close: Close, name: str) -> Iterator[Table]:
-    units = {"balances": unit_of(view.journal, name), "members": "of those who have an account"}
+    units = {"balances": view.unit_of(name), "members": "of those who have an account"}
     for of, amounts in roll_forward_lines(view.journal, close.year, name).items():
         lines = {}
         for line, amount in amounts:

@@ -12,7 +12,7 @@ from jobs.web.page import Block, Link, Note, Page, Plot, Plots, Row, Table
 from jobs.web.pages.close import succession_notes
 from jobs.web.pages.law import law_blocks
 from jobs.web.pages.published import figure_url, figures_of, headlines, rates_table
-from jobs.web.pages.shared import scheme_tabs, signed_text, unit_of
+from jobs.web.pages.shared import scheme_tabs, signed_text
 from jobs.web.plots import Dot, plot
 from jobs.web.tables import figure, yearly_value
 from jobs.web.view import View, Viewed
@@ -87,7 +87,7 @@ def _closes(view: View, name: str, years: Sequence[int]) -> Table:
         "closes",
         "Closes",
         frame_of(rows, _CLOSES).sort("year", "entry", descending=True),
-        f"As each close published them. Balances are in {unit_of(journal, name)}.",
+        f"As each close published them. Balances are in {view.unit_of(name)}.",
         links={column: partial(url, column) for column in _CLOSES if column != "entry"},
         style=lambda row: "superseded" if row["entry"] in reopenings else "",
         headings=_HEADINGS,
@@ -158,7 +158,7 @@ def _plots(view: View, name: str, years: Sequence[int]) -> Iterator[Plot]:
     held = {"Balances": published("balances_closing")}
     if view.journal.schemes[name].unit == "pension":
         held["Pensions in payment"] = published("pensions_closing")
-    yield by_year("Rights", unit_of(view.journal, name), held)
+    yield by_year("Rights", view.unit_of(name), held)
     growth = rates("revaluation_rate", "indexation_rate")
     yield by_year("Growth of rights", "A year", growth, charts.percent)
     steered = rates("contribution_rate", "target_replacement_rate")

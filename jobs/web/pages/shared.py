@@ -46,12 +46,6 @@ def to_payments(view: View, columns: Iterable[str]) -> dict[str, OfRow]:
     return dict.fromkeys(columns, lambda row: view.url("/member/payments", id=row["member_id"]))
 
 
-def unit_of(journal: Journal, scheme: str) -> str:
-    """That of its balances."""
-    units = {"pension": "{} a year", "capital": "{}", "points": "points"}
-    return units[journal.schemes[scheme].unit].format(journal.settings.currency)
-
-
 def open_year_notes(view: View) -> list[Note]:
     note = unclosed_note(view.journal, view.day)
     if note and view.year > view.journal.open_year:
