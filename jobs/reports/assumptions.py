@@ -47,6 +47,8 @@ def assumptions(projection: Projection) -> dict[str, str]:
         **dict(_rises(projection)),
         **dict(_law(projection)),
     }
+    if scenario.warnings:
+        by_subject["Warnings on its files"] = ". ".join(scenario.warnings)
     changes = [f"{name} = {_setting(value)}" for name, value in scenario.settings.items()]
     changes += [
         _parameter(calendar, name, schedule) for name, schedule in scenario.parameters.items()

@@ -73,6 +73,7 @@ def scenario_from(source: Source | None) -> Scenario:
 def read_scenario(path: Path) -> Scenario:
     """Refuses with all that is wrong at once. The files that it names lie beside it."""
     content, _ = read_toml(path)
+    warnings: list[str] = []
     readers: dict[str, Callable[[str, Any], Any]] = {
         **{name: lambda key, value: _schedule(key, value, *RANGES[key]) for name in RANGES},
         "name": _text,
@@ -80,8 +81,8 @@ def read_scenario(path: Path) -> Scenario:
         "entry_age": lambda key, value: int(_number(key, value, 14, 60)),
         "gdp": lambda key, value: Decimal(round(_number(key, value, 1, 1e18))),
         "conversion_tables": _flag,
-        "mortality": lambda key, value: _mortality(path.parent / _text(key, value)),
-        "population": lambda key, value: _population(path.parent / _text(key, value)),
+        "mortality": lambda key, value: _mortality(path.parent / _text(key, value), warnings),
+        "population": lambda key, value: _population(path.parent / _text(key, value), warnings),
         "settings": _section,
         "parameters": _parameters,
     }
@@ -99,7 +100,7 @@ def read_scenario(path: Path) -> Scenario:
     named: dict[str, str] = {
         key: Path(content[key]).name for key in ("mortality", "population") if key in content
     }
-    return Scenario(**fields, sources=named)
+    return Scenario(**fields, sources=named, warnings=tuple(warnings))
 
 
 def _unknown(key: str, names: list[str]) -> str:
@@ -173,15 +174,18 @@ def _parameters(key: str, value: object) -> dict[str, Schedule]:
     return schedules
 
 
-def _mortality(path: Path) -> Mapping[int, LifeTable]:
+def _mortality(path: Path, warnings: list[str]) -> Mapping[int, LifeTable]:
     try:
-        return read_tables(path, ReadOptions())[0]
+        tables, doubts = read_tables(path, ReadOptions())
     except Refusal as refusal:
         # A scenario has no place for the options that the reader's message may name.
         raise Refusal(f"`mortality` takes a file of `year, age, qx`: {refusal}") from None
+    # A report may show them, and names a file without its folder.
+    warnings += [doubt.replace(str(path), path.name, 1) for doubt in doubts]
+    return tables
 
 
-def _population(path: Path) -> dict[int, Floats]:
+def _population(path: Path, warnings: list[str]) -> dict[int, Floats]:
     """`year, age, population`, or a column for each sex."""
     try:
         reading = read_table(path, POPULATION, ReadOptions(split_years=True))
@@ -191,6 +195,7 @@ def _population(path: Path) -> dict[int, Floats]:
         except Refusal:
             raise first from None
     refuse_faults(reading.faults)
+    warnings += [f"{path.name}: {warning}" for warning in reading.warnings]
     age = pl.col("age").str.extract(r"^([0-9]{1,3})(?:\.0+)?\D*$").cast(pl.Int64)
     counts = ["population"] if "population" in reading.present else ["male", "female"]
     rows = reading.frame.select("year", age, people=pl.sum_horizontal(pl.col(counts).cast(float)))

@@ -64,3 +64,4 @@ class Scenario:
     settings: Mapping[str, Any] = field(default_factory=dict)
     parameters: Mapping[str, Schedule] = field(default_factory=dict)
     sources: Mapping[str, str] = field(default_factory=dict)  # the files that it names
+    warnings: tuple[str, ...] = ()  # on how those were read

@@ -105,6 +105,15 @@ def test_entrants_follow_a_population_file_and_deaths_a_mortality_file(steady_eu
     assert rows["files"]["pensioners"] - rows["plain"]["pensioners"] == pytest.approx(12, abs=0.2)
 
 
+def test_the_warnings_on_a_scenarios_files_are_stated_with_its_assumptions(steady_euro):
+    steady_euro.file("men.csv", "year,age,sex,qx\n2021,99,male,0.5\n2021,100,male,1")
+    steady_euro.file("people.csv", "year,age,,population\n2020,20,,100\n2021,20,7,100")
+    files = scenario(steady_euro, "files", 'population = "people.csv"\nmortality = "men.csv"')
+    said = steady_euro.call("project", "--to", 2021, *files).stderr
+    assert "Warnings on its files: people.csv: column 3 has values but no header" in said
+    assert ". men.csv: the table is for males only" in said
+
+
 def test_employment_and_the_funds_return_follow_the_scenario(small):
     office = small()
     text = "employment = 0.5\nfund_return = 0.1\nentrants = 0\nwage_growth = 0"
