@@ -1,17 +1,15 @@
 """Why each payee's due is not last month's."""
 
-from collections.abc import Sequence
-
 import polars as pl
 
 from jobs.payments.runs import paid_in
+from jobs.views.fact_rows import deaths, keys_in, signed_rows
 from ledger.dates import first_of
 from ledger.journal import facts
 from ledger.journal.events import RiseEvent
 from ledger.journal.journal import Journal
 from ledger.journal.runs import Run
 from ledger.replay.corrections import moving_dues
-from ledger.store.entries import Segment
 
 ROUNDING_CENTS = 3  # a pension, a survivor's pension and a top-up are each rounded
 CAUSES = (
@@ -40,11 +38,11 @@ def changes(journal: Journal, last: Run, run: Run) -> pl.DataFrame:
     fits = (
         among(_lump_sums(journal, last)) | among(_lump_sums(journal, run)),
         before == 0,
-        (due == 0) & among(dead(journal, run)),
+        (due == 0) & dead(journal, run),
         due == 0,
         (due - before).abs() <= ROUNDING_CENTS,
         among(_starting(journal, run)),
-        among(corrected(journal, last)),
+        corrected(journal, last),
         pl.lit(_has_extra(journal, run.month) or _has_extra(journal, last.month)),
         pl.lit(_has_risen(journal, last, run)),
         pl.lit(new_year or _closes_used(journal, last) != _closes_used(journal, run)),
@@ -60,13 +58,9 @@ def among(keys: pl.Series) -> pl.Expr:
     return pl.col("key").is_in(keys.cast(pl.Int64).implode())
 
 
-def dead(journal: Journal, run: Run) -> pl.Series:
+def dead(journal: Journal, run: Run) -> pl.Expr:
     """By the end of the run's month."""
-    rows = _rows(
-        journal, facts.DEATHS, ["key", "sign", "date"], journal.segments(facts.DEATHS.name)
-    )
-    rows = rows.filter(pl.col("date") < first_of(run.month + 1))
-    return rows.group_by("key").agg(pl.col("sign").sum()).filter(pl.col("sign") > 0)["key"]
+    return among(deaths(journal).filter(pl.col("date") < first_of(run.month + 1))["key"])
 
 
 def _has_extra(journal: Journal, month: int) -> bool:
@@ -91,7 +85,7 @@ def _closes_used(journal: Journal, run: Run) -> list[int]:
 def _starting(journal: Journal, run: Run) -> pl.Series:
     year = journal.calendar.year_of_month(run.month)
     rows = pl.concat(
-        _rows(journal, fact, ["key", "date"], journal.segments(fact.name, years=[year]))
+        signed_rows(journal, fact, journal.segments(fact.name, years=[year]), ["date"])
         for fact in (facts.RETIREMENTS, facts.TRANSFERS)
     )
     return rows.filter(date=first_of(run.month))["key"]
@@ -105,29 +99,14 @@ def _lump_sums(journal: Journal, run: Run) -> pl.Series:
         (facts.TRANSFERS, "paid_to_member"),
     ):
         segments = journal.segments(fact.name, years=[year])
-        rows = _rows(journal, fact, ["key", "sign", "date", column], segments)
+        rows = signed_rows(journal, fact, segments, ["date", column])
         rows = rows.filter(pl.col(column) != 0, date=first_of(run.month))
         keys.append(rows.group_by("key").agg(pl.sum("sign")).filter(pl.col("sign") > 0)["key"])
     return pl.concat(keys)
 
 
-def corrected(journal: Journal, last: Run) -> pl.Series:
+def corrected(journal: Journal, last: Run) -> pl.Expr:
     """Those with a fact recorded since `last` that can move a due before the next close."""
-    moving = moving_dues(journal, last.entry)
-    keys = [
-        _rows(journal, fact, ["key"], [part for part in moving if facts.BY_NAME[part.name] is fact])
-        for fact in facts.FOLDED
-    ]
     recognised = journal.segments(facts.SURVIVORS.name, after=last.entry)
-    survivors = _rows(journal, facts.SURVIVORS, ["survivor"], recognised).rename(
-        {"survivor": "key"}
-    )
-    return pl.concat([*keys, survivors])["key"]
-
-
-def _rows(
-    journal: Journal, fact: facts.Fact, columns: list[str], segments: Sequence[Segment]
-) -> pl.DataFrame:
-    if not segments:
-        return pl.DataFrame(schema=fact.schema).select(columns)
-    return journal.decode(segments, columns)
+    keys = keys_in(journal, moving_dues(journal, last.entry))
+    return among(pl.Series(list(keys | keys_in(journal, recognised, "survivor"))))

@@ -1,6 +1,5 @@
 """How a payee came to owe what they owe: each overpayment, and what has taken it down since."""
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import NamedTuple
 
@@ -8,13 +7,12 @@ import numpy as np
 import polars as pl
 
 from jobs.payments.months import month_text
-from jobs.payments.runs import paid_to
+from jobs.payments.stretches import stretches_of
+from jobs.views.fact_rows import signed_rows
 from ledger.columns import decimals
 from ledger.journal import events, facts
 from ledger.journal.journal import Journal
-from ledger.journal.runs import runs_of
 from ledger.replay.corrections import moving_dues
-from ledger.replay.debts import positions_of
 from ledger.replay.history import load_history
 from ledger.replay.survivors import accounts_paying
 
@@ -49,48 +47,42 @@ def movements(journal: Journal, key: int) -> pl.DataFrame:
 
 
 def _movements(journal: Journal, key: int) -> Iterator[_Movement]:
-    """No run records an overpayment as such. It is what the other movements leave unexplained."""
-    months = {run.entry: month_text(run.month) for run in runs_of(journal)}
-    paid = {row["entry"]: row for row in paid_to(journal, [key]).iter_rows(named=True)}
-    recorded, causes = _recorded(journal, key), _possible_causes(journal, key)
-    owed = last_run = 0
-    for entry in (*months, journal.head.number + 1):
-        steps = [step for step in recorded if last_run < step.entries[0] < entry]
-        owed_after = 0
-        if run := paid.get(entry):
-            kept_back = run["due"] + run["arrears"] - run["recovered"] - run["amount"]
+    [(_, stretches)] = stretches_of(journal, np.array([key]))
+    opening, causes = _opening_debts(journal, key), _possible_causes(journal, key)
+    owed = 0
+    for stretch, run, row, repaid in stretches:
+        recorded = [(entry, kind, -cents) for (entry, kind), cents in repaid.items()]
+        recorded += [
+            (entry, "opening debt", cents) for entry, cents in opening if stretch.holds(entry)
+        ]
+        steps = [
+            _Movement(None, kind.replace("-", " "), cents, [entry])
+            for entry, kind, cents in sorted(recorded)
+        ]
+        owed_after = row["debt"] - row["held"]
+        if run:
+            month = month_text(run.month)
+            kept_back = row["due"] + row["arrears"] - row["recovered"] - row["amount"]
             steps += [
-                _Movement(months[entry], "arrears paid", run["arrears"], [entry]),
-                _Movement(months[entry], RECOVERED, -run["recovered"], [entry]),
-                _Movement(months[entry], "held", -kept_back, [entry]),
+                _Movement(month, "arrears paid", row["arrears"], [run.entry]),
+                _Movement(month, RECOVERED, -row["recovered"], [run.entry]),
+                _Movement(month, "held", -kept_back, [run.entry]),
             ]
-            owed_after = run["debt"] - run["held"]
-        elif entry not in months:
-            now = positions_of(journal, np.array([key])).select("debt", "arrears", "held").sum()
-            owed_after = now["debt"][0] - now["arrears"][0] - now["held"][0]
+        else:
+            owed_after -= row["arrears"]  # they are still to come
         change = owed_after - owed - sum(step.cents for step in steps)
-        since = [cause for cause in causes if last_run < cause < entry]
+        since = list(filter(stretch.holds, causes))
         yield _Movement(None, "overpaid" if change > 0 else "underpaid", change, since)
         yield from steps
-        owed, last_run = owed_after, entry
+        owed = owed_after
 
 
-def _recorded(journal: Journal, key: int) -> list[_Movement]:
-    """Opening debts, repayments, returns and write-offs, as each entry changed them."""
-    keys = journal.identities.keys_joined_in(key)
-    key_ranges = sorted({payee // facts.RANGE for payee in keys})
-    net: Counter[tuple[int, str]] = Counter()
-    for fact, stored, name, cents in (
-        (facts.OPENING, ["debt_cents"], pl.lit("opening debt"), pl.col("debt_cents")),
-        (facts.REPAYMENTS, ["type", "amount_cents"], pl.col("type"), -pl.col("amount_cents")),
-    ):
-        for segment in (part for at in key_ranges for part in journal.segments(fact.name, at)):
-            rows = journal.decode([segment], ["key", "sign", *stored])
-            own = rows.filter(pl.col("key").is_in(keys))
-            own = own.with_columns(name=name, cents=cents * pl.col("sign"))
-            for movement, amount in own["name", "cents"].rows():
-                net[segment.entry, movement.replace("-", " ")] += amount
-    return [_Movement(None, name, cents, [entry]) for (entry, name), cents in sorted(net.items())]
+def _opening_debts(journal: Journal, key: int) -> list[tuple[int, int]]:
+    """Each entry that changed it, and by how much."""
+    key_ranges = {payee // facts.RANGE for payee in journal.identities.keys_joined_in(key)}
+    segments = [part for at in key_ranges for part in journal.segments(facts.OPENING.name, at)]
+    rows = signed_rows(journal, facts.OPENING, segments, ["debt_cents"]).filter(current_key=key)
+    return rows.group_by("entry").agg((pl.col("debt_cents") * pl.col("sign")).sum()).rows()
 
 
 def _possible_causes(journal: Journal, key: int) -> list[int]:

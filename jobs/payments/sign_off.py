@@ -60,7 +60,7 @@ def _totals(journal: Journal, run: Run, rows: pl.DataFrame) -> Iterator[Row]:
     yield _row("arrears", rows["arrears"])
     yield _row("recovered from debts", -rows["recovered"])
     yield _row("to pay, gross", rows["amount"])
-    if (estates := rows.filter(among(dead(journal, run)))["amount"]).sum():
+    if (estates := rows.filter(dead(journal, run))["amount"]).sum():
         yield _row("of which for members who have died", estates)
     yield _row("debts left", rows["debt"])
     if rows["held"].sum():
@@ -182,7 +182,7 @@ def _forgiven(journal: Journal, last: Run, rows: pl.DataFrame) -> list[str]:
     keys = pl.Series(written_off(journal).keys)
     doubtful = rows.filter(pl.col("arrears") > 0, among(keys))
     if doubtful.height:
-        doubtful = doubtful.filter(among(corrected(journal, last)))
+        doubtful = doubtful.filter(corrected(journal, last))
     if doubtful.is_empty():
         return []
     named = ", ".join(ids_of(journal, doubtful["key"].sort().head(LARGEST)))

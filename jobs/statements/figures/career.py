@@ -62,24 +62,17 @@ def careers(records: Records, step: Step) -> Mapping[int, Json]:
 def _of_year(records: Records, name: str, year: int) -> Rows:
     history, entry = records.own, records.journal.head.number
 
-    def figures(slots: Ints, pay: Ints, time: Ints) -> Iterator[tuple[int, str, str]]:
-        return zip(history.keys[slots].tolist(), texts(pay), trimmed(time), strict=True)
+    def rows(slots: Ints, pay: Ints, time: Ints, employers: Mapping[int, list[str]]) -> Rows:
+        columns = history.keys[slots].tolist(), texts(pay), trimmed(time)
+        for key, salary, fraction in zip(*columns, strict=True):
+            yield key, _row(year, name, employers.get(key, []), salary, fraction)
 
     earned = history.earnings(name, year, entry)
     if len(paid := np.flatnonzero(earned.salary | earned.fraction)):
         employers = records.payroll.employers(name, year, entry, history.keys)
-        for key, pay, time in figures(paid, earned.salary[paid], earned.fraction[paid]):
-            row = {
-                "year": year,
-                "scheme": name,
-                "employers": employers.get(key, []),
-                "salary": pay,
-                "fraction": time,
-            }
-            yield key, row
+        yield from rows(paid, earned.salary[paid], earned.fraction[paid], employers)
     if history.rows(CREDITS, name).has(year, entry):
-        for key, pay, time in figures(*history.credits(name, year, entry)):
-            row = {"year": year, "scheme": name, "employers": [], "salary": pay, "fraction": time}
+        for key, row in rows(*history.credits(name, year, entry), {}):
             yield key, row | {"credited": True}
 
 
@@ -96,11 +89,10 @@ def _before_the_ledger(records: Records) -> Rows:
         .sort("year", "scheme")
     )
     for key, year, name, employers, pay, time in rows.iter_rows():
-        row = {
-            "year": year,
-            "scheme": name,
-            "employers": employers,
-            "salary": None if pay is None else written(pay),
-            "fraction": None if time is None else short(decimal(time, 6)),
-        }
-        yield key, row
+        salary = None if pay is None else written(pay)
+        fraction = None if time is None else short(decimal(time, 6))
+        yield key, _row(year, name, employers, salary, fraction)
+
+
+def _row(year: int, name: str, employers: list[str], pay: str | None, time: str | None) -> Json:
+    return {"year": year, "scheme": name, "employers": employers, "salary": pay, "fraction": time}

@@ -13,12 +13,10 @@ from ledger.calendar import Calendar
 from ledger.money import WHOLE, Ints
 from ledger.periods import period_named
 
-RECENT_DAYS = (
-    85  # a period is recent if it ends this near the job's last: three months, or a quarter
-)
-LONGEST_WAIT = (
-    28  # days from the end of a period of pay to that of the year, for a job that goes on
-)
+# A period is recent if it ends this near the job's last: three months, or a quarter.
+RECENT_DAYS = 85
+# Days from the end of a period of pay to that of the year, for a job that goes on.
+LONGEST_WAIT = 28
 STEADY = 0.01  # pay that ends the year this near to where it began has not changed
 _JOB = ["key", "employer"]
 _PAY, _TIME, _WEIGHT = pl.col("salary_cents"), pl.col("fraction_millionths"), pl.col("weight")

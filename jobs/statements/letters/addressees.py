@@ -7,6 +7,7 @@ import polars as pl
 
 from jobs.statements.letters.issues import DRAW, Keys, letters_sent
 from jobs.statements.letters.subjects import AWARD, OVERPAYMENT, SURVIVOR
+from jobs.views.fact_rows import keys_in
 from ledger.journal import facts
 from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
@@ -15,7 +16,6 @@ from ledger.journal.runs import current_keys, held_rows, run_rows, runs_of
 from ledger.replay.corrections import moving_dues
 from ledger.replay.debts import current_debts
 from ledger.replay.dues import paying_basis
-from ledger.store.entries import Segment
 
 
 def named(journal: Journal, member_ids: Sequence[str]) -> Keys:
@@ -25,15 +25,15 @@ def named(journal: Journal, member_ids: Sequence[str]) -> Keys:
 def candidates(journal: Journal, after_entry: int | None) -> Keys:
     """With `after_entry`, at least those whose letters can have changed since."""
     retirements, after = journal.segments(facts.RETIREMENTS.name), after_entry or 0
-    retired, links = _keys(journal, retirements), journal.segments(facts.SURVIVORS.name)
-    survivors = _keys(journal, links, "survivor")
+    retired, links = keys_in(journal, retirements), journal.segments(facts.SURVIVORS.name)
+    survivors = keys_in(journal, links, "survivor")
     if after:
         # A new rate, table or law reaches only the years after the last close in use.
         closed = min(paying_basis(side, 0).closed for side in (journal, journal.at(after)))
         reopened = [close.year - 1 for close, entry in journal.superseded if entry > after]
         closed = min([closed, *reopened])
-        touched = _keys(journal, moving_dues(journal, after))
-        touched |= _keys(journal, [part for part in retirements if part.year > closed])
+        touched = keys_in(journal, moving_dues(journal, after))
+        touched |= keys_in(journal, [part for part in retirements if part.year > closed])
         retired &= touched
         if links:
             rows = journal.decode(links, ["key", "survivor", "start", "deceased_died"])
@@ -46,18 +46,10 @@ def candidates(journal: Journal, after_entry: int | None) -> Keys:
     return keys
 
 
-def _keys(journal: Journal, segments: Sequence[Segment], column: str = "key") -> set[int]:
-    keys: set[int] = set()
-    for name in {segment.name for segment in segments}:
-        own = journal.decode([segment for segment in segments if segment.name == name], [column])
-        keys.update(current_keys(journal, own[column].to_numpy().astype(np.int64)).tolist())
-    return keys
-
-
 def _debtors(journal: Journal, after: int) -> set[int]:
     """Those who have owed anything since an entry."""
     keys = set(current_debts(journal)["key"])
-    keys |= _keys(journal, journal.segments(facts.REPAYMENTS.name, after=after))
+    keys |= keys_in(journal, journal.segments(facts.REPAYMENTS.name, after=after))
     runs = [run for run in runs_of(journal) if run.entry > after]
     for key_range in journal.key_ranges:
         paid, held = (load(journal, runs, key_range).columns for load in (run_rows, held_rows))

@@ -3,14 +3,13 @@
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
 
-import numpy as np
 import polars as pl
 
 from jobs.statements.figures.changes import FACTS
 from jobs.statements.figures.numerals import Json
+from jobs.views.fact_rows import keys_in
 from ledger.journal import facts
 from ledger.journal.journal import Journal
-from ledger.journal.runs import current_keys
 from ledger.replay.corrections import moving_dues
 from ledger.replay.survivors import survivor_links
 
@@ -27,8 +26,7 @@ def causes_since(
         cause = (FACTS.get(fact, "survivor"), segment.year)
         if segment.entry in merges or fact.lasting or segment.year < then.first_year:
             cause = ("merge" if segment.entry in merges else cause[0], 0)
-        named = then.decode([segment], [column])[column].to_numpy().astype(np.int64)
-        for key in current_keys(journal, named).tolist():
+        for key in keys_in(journal, [segment], column):
             changed[key].add(cause)
     causes = {key: set(changed.get(key, ())) for key in keys}
     links = survivor_links(then, pl.col("survivor").is_in(list(keys)))

@@ -7,9 +7,10 @@ from itertools import accumulate
 
 import numpy as np
 
+from jobs.payments.stretches import Stretch
 from jobs.statements.figures.numerals import Json, first_of, short, written
 from jobs.statements.letters.causes import causes_since
-from jobs.statements.letters.overpayments import Overpayment, Stretch, overpayments
+from jobs.statements.letters.overpayments import Overpayment, overpayments
 from jobs.statements.letters.subjects import OVERPAYMENT, Content, Subject, digest
 from ledger.journal.journal import Journal
 from ledger.journal.runs import Run, current_keys, runs_of

@@ -2,10 +2,10 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from functools import cache
 from itertools import groupby
 
 import numpy as np
+import polars as pl
 
 from jobs.statements.figures.heading import LETTER, heading
 from jobs.statements.figures.numerals import Json, first_of, written
@@ -13,10 +13,10 @@ from jobs.statements.letters.causes import causes_since
 from jobs.statements.letters.issues import Letter
 from jobs.statements.letters.subjects import OVERPAYMENT, SURVIVOR, WITHDRAWN
 from jobs.statements.run.recipients import members_in
-from ledger.dates import day_of
-from ledger.journal.facts import DEATHS, RANGE
+from jobs.views.fact_rows import deaths
+from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
-from ledger.replay.history import load_history
+from ledger.replay.history import History, load_history
 
 
 def documents(journal: Journal, letters: Sequence[Letter]) -> Iterator[tuple[Letter, Json]]:
@@ -30,11 +30,14 @@ def documents(journal: Journal, letters: Sequence[Letter]) -> Iterator[tuple[Let
         own = list(group)
         slots = sorted({letter.subject.key % RANGE for letter in own})
         members = {member.slot: member for member in members_in(journal, key_range, slots)}
-        lives = _Lives(journal, key_range, slots)
+        history = load_history(journal, key_range, range(0), slots=np.array(slots))
+        lives = {
+            then: _lives(then, history) for then in {journal, *(letter.journal for letter in own)}
+        }
         for letter in own:
             then, (key, kind, month) = letter.journal, letter.subject
-            born_today, dead = lives.known_at(journal.head.number)
-            born, died = lives.known_at(then.head.number)
+            born_today, dead = lives[journal]
+            born, died = lives[then]
             if key in dead and not (kind == OVERPAYMENT and key in died):
                 continue
             document = {
@@ -68,19 +71,8 @@ def _can_move(cause: Json, kind: str, year: int) -> bool:
     return is_about_a_survivor == (kind == SURVIVOR) and (cause["year"] or year) <= year
 
 
-class _Lives:
-    """Some members' dates of birth and of death."""
-
-    def __init__(self, journal: Journal, key_range: int, slots: Sequence[int]) -> None:
-        self._years = journal.years_with(DEATHS.name)
-        self._history = load_history(journal, key_range, pay_through=0, slots=np.array(slots))
-        self.known_at = cache(self._known_at)
-
-    def _known_at(self, entry: int) -> tuple[dict[int, str], dict[int, str]]:
-        keys, died = self._history.keys, {}
-        for year in self._years:
-            deaths = self._history.deaths(year, entry)
-            for key, day in zip(keys[deaths.slots].tolist(), deaths.day, strict=True):
-                died[key] = day_of(day).isoformat()
-        born = self._history.members(entry).born.astype("datetime64[D]").astype(str)
-        return dict(zip(keys.tolist(), born.tolist(), strict=True)), died
+def _lives(then: Journal, history: History) -> tuple[dict[int, str], dict[int, str]]:
+    """By key, the dates of birth and of death that were known then."""
+    born = history.members(then.head.number).born.astype("datetime64[D]").astype(str)
+    died = deaths(then, history.key_range).select("key", pl.col("date").cast(pl.String))
+    return dict(zip(history.keys.tolist(), born.tolist(), strict=True)), dict(died.iter_rows())

@@ -1,6 +1,5 @@
 """`letters`: draw them, record the issue of those that are new, and write their files."""
 
-import hashlib
 import os
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
@@ -23,19 +22,16 @@ from jobs.statements.letters.subjects import AWARD, OVERPAYMENT, SURVIVOR
 from jobs.statements.render.style import Style, load_style
 from jobs.statements.run import folder
 from jobs.statements.run.batch import Rendered, rendered, renderer
-from jobs.statements.run.folder import FLAT_UP_TO, Folder, Inputs, Row, file_name, withdrawn
+from jobs.statements.run.delivery import Delivery, rehearsed_if_strict
+from jobs.statements.run.folder import FLAT_UP_TO, Inputs, Row, digest, file_name, withdrawn
 from jobs.statements.run.plan import PACES, ledger_mark, require_format
-from jobs.statements.run.run import Tally
 from ledger.errors import Refusal
 from ledger.journal import events, facts
 from ledger.journal.journal import Journal, event_row, open_journal
 from ledger.journal.members import ids_of
 from ledger.store.store import Store
-from ledger.warnings import CodedWarning
 
 ACTION = "letters"
-SUPERSEDED = "superseded by the letter in another format: write this format again, or delete it"
-RENAMED = "superseded by the letter under the member's new id: delete it"
 NOT_DUE = "no longer due, since the member has died: do not send it"
 Addressed = Sequence[tuple[Letter, Json]]
 
@@ -82,40 +78,40 @@ def issue_letters(
     copies = known_at is not None or at_entry is not None
     unissued = _unissued(store, new) if copies else 0
 
-    def written(request: Request) -> tuple[Outcome, list[CodedWarning]]:
-        tally, results = Tally(), _rendered(addressed, format, look)
-        tally.counts["unissued"] = unissued
-        with folder.opened(path, ledger_mark(journal), dry_run=request.dry_run) as files:
+    kinds = Counter(letter.subject.kind for letter, _ in addressed)
+
+    def issue(request: Request) -> LettersIssued:
+        results, mark = _rendered(addressed, format, look), ledger_mark(journal)
+        with folder.opened(path, mark, dry_run=request.dry_run) as files:
+            delivery = Delivery(files, "letter", Counter(unissued=unissued))
             first = list(islice(results, 1))  # a style that fails then leaves no false claim
             outcome = _record(store, request, journal, [] if copies else new)
             for (letter, document), result in zip(addressed, chain(first, results), strict=True):
-                file = _file_name(letter, document["member"]["id"], letter.subject.key, format)
-                row = _row(journal, file, document, result)
-                for noted in _write(files, row, result, copies):
-                    tally.note(noted)
+                member = document["member"]
+                file = _file_name(letter, member["id"], letter.subject.key, format)
+                inputs = str(Inputs(mark, person=digest(str(member))))
+                row = delivery.write(file, member["id"], inputs, result)
+                rows = [row] if copies else [row, *delivery.superseded_by(row)]
+                files.list(rows)
+                delivery.report(rows)
             if not (copies or files.was_new):
-                stale = list(_stale(files, journal, standing, addressed, format))
+                stale = list(_stale(delivery, journal, standing, addressed, format))
                 files.list(stale)
-                for noted in stale:
-                    tally.note(noted)
-        return outcome, tally.all_warnings(journal, ids, look, format, "letters")
+                delivery.report(stale)
+        return LettersIssued(
+            **vars(replace(outcome, warnings=delivery.warnings(journal, ids, look, format))),
+            format=format,
+            letters=len(addressed),
+            awards=kinds[AWARD],
+            survivors=kinds[SURVIVOR],
+            overpayments=kinds[OVERPAYMENT],
+            new=0 if copies else len(new),
+            replacing=sum(letter.replaces is not None for letter, _ in addressed),
+            estates=sum("died" in document for _, document in addressed),
+            manifest=path / folder.MANIFEST,
+        )
 
-    if request.strict:  # a file's warnings are known only once it is rendered
-        request.require_allowed(written(replace(request, dry_run=True))[1])
-    outcome, warnings = written(request)
-    kinds = Counter(letter.subject.kind for letter, _ in addressed)
-    return LettersIssued(
-        **vars(replace(outcome, warnings=warnings)),
-        format=format,
-        letters=len(addressed),
-        awards=kinds[AWARD],
-        survivors=kinds[SURVIVOR],
-        overpayments=kinds[OVERPAYMENT],
-        new=0 if copies else len(new),
-        replacing=sum(letter.replaces is not None for letter, _ in addressed),
-        estates=sum("died" in document for _, document in addressed),
-        manifest=path / folder.MANIFEST,
-    )
+    return rehearsed_if_strict(request, issue)
 
 
 def _unissued(store: Store, letters: Sequence[Letter]) -> int:
@@ -171,7 +167,11 @@ def _file_name(letter: Letter, member_id: str, key: int, format: str) -> str:
 
 
 def _stale(
-    files: Folder, journal: Journal, standing: Sequence[Letter], addressed: Addressed, format: str
+    delivery: Delivery,
+    journal: Journal,
+    standing: Sequence[Letter],
+    addressed: Addressed,
+    format: str,
 ) -> Iterator[Row]:
     """The files of earlier runs that are under a former id, or to someone who has since died."""
     due = {letter.subject for letter, _ in addressed}
@@ -180,27 +180,13 @@ def _stale(
         former_ids[former.key].append(member_id)
     keys = pl.Series([letter.subject.key for letter in standing], dtype=pl.UInt32)
     for letter, member_id in zip(standing, ids_of(journal, keys), strict=True):
-        key, ids, note = letter.subject.key, former_ids[letter.subject.key], RENAMED
-        if letter.subject not in due:
-            ids, note = [*ids, member_id], NOT_DUE
+        key, is_due = letter.subject.key, letter.subject in due
+        ids = former_ids[key] if is_due else [*former_ids[key], member_id]
         if not ids:
             continue
         places = product(ids, journal.identities.keys_joined_in(key))
-        for file in {_file_name(letter, *place, format) for place in places}:
-            yield from (withdrawn(row, note) for row in files.every_format(file))
-
-
-def _row(journal: Journal, file: str, document: Json, result: Rendered) -> Row:
-    person = hashlib.sha256(f"{document['member']}".encode()).hexdigest()[:12]
-    inputs = Inputs(ledger_mark(journal), person=person)
-    proof = str(result.entry), str(result.replaces or "")
-    return Row(file, document["member"]["id"], result.sha256, *proof, result.note, str(inputs))
-
-
-def _write(files: Folder, row: Row, result: Rendered, copies: bool) -> list[Row]:
-    """Gives the rows that have a note."""
-    if files.was_new or not files.holds(row.file, row.sha256):
-        files.write(row.file, result.data)
-    rows = [row] if copies else [row, *files.superseded_by(row, SUPERSEDED)]
-    files.list(rows)
-    return [listed for listed in rows if listed.note]
+        for file in {_file_name(letter, old_id, old_key, format) for old_id, old_key in places}:
+            if is_due:
+                yield from delivery.under_former_id(file)
+            else:
+                yield from (withdrawn(row, NOT_DUE) for row in delivery.files.every_format(file))

@@ -15,7 +15,7 @@ from jobs.statements.letters.documents import documents
 from jobs.statements.letters.issues import DRAW, letters_sent, standing_letters
 from jobs.statements.run.past_runs import Issue, issue_of, issues_of, pending
 from jobs.statements.run.reissues import SCHEMA, earlier_ids
-from jobs.statements.run.single import statement_of
+from jobs.statements.run.single import latest_statement, statement_of
 from ledger.errors import Damaged, Refusal
 from ledger.journal.journal import Journal
 from ledger.journal.members import former_id_note, id_of, key_of
@@ -143,7 +143,7 @@ def _since(
         )
     if year not in journal.closes:
         return
-    latest = statement_of(journal, key, pending(journal, year, named=True))
+    latest = latest_statement(journal, key, year)
     if latest is None:
         yield "After a later correction, the member gets no statement for that year."
     elif issue and (newer := latest["proof"]["entry"]) != then.head.number:
@@ -168,12 +168,8 @@ def read_statement(path: Path, *other_schemas: str) -> Json:
         claimed: Json = json.loads(data, object_pairs_hook=_once_each)
         proof, member_id = claimed["proof"], claimed["member"]["id"].encode()
         named = claimed["year"], proof["entry"], proof["head"], member_id
-        if claimed["schema"] in (SCHEMA, *other_schemas) and list(map(type, named)) == [
-            int,
-            int,
-            str,
-            bytes,
-        ]:
+        well_typed = list(map(type, named)) == [int, int, str, bytes]
+        if well_typed and claimed["schema"] in (SCHEMA, *other_schemas):
             return claimed
     except (ValueError, LookupError, TypeError, AttributeError, RecursionError):
         pass

@@ -11,7 +11,7 @@ import re
 import shutil
 import sqlite3
 import stat
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from contextlib import closing, contextmanager
 from itertools import islice
 from pathlib import Path
@@ -55,6 +55,10 @@ class Inputs(NamedTuple):
         return "-".join(self)
 
 
+def digest(text: str) -> str:
+    return hashlib.sha256(text.encode()).hexdigest()[:12]
+
+
 def withdrawn(row: Row, note: str) -> Row:
     return row._replace(note=note, inputs=str(Inputs(Inputs.of(row).ledger)))
 
@@ -74,9 +78,8 @@ class Folder:
         self._path, self._table = str(path), table
         self._draft = str(path / UNFINISHED / "draft")
         self._made = {""}
-        self.was_new = not path.exists() or [file.name for file in islice(path.iterdir(), 2)] == [
-            UNFINISHED
-        ]
+        names = [file.name for file in islice(path.iterdir(), 2)] if path.exists() else None
+        self.was_new = names in (None, [UNFINISHED])
 
     def listed(self, file: str) -> Row | None:
         row = self._table.execute("SELECT * FROM files WHERE file = ?", (file,)).fetchone()
@@ -84,16 +87,6 @@ class Folder:
 
     def other_formats(self, file: str) -> list[Row]:
         return [row for row in self.every_format(file) if row.file != file]
-
-    def superseded_by(self, current: Row, note: str) -> Sequence[Row]:
-        """Those in another format that have other figures, or another name, address or language."""
-        return [
-            withdrawn(other, note)
-            for other in self.other_formats(current.file)
-            if other.entry != current.entry
-            or Inputs.of(other).person not in ("", Inputs.of(current).person)
-            or other.note == note
-        ]
 
     def every_format(self, file: str) -> list[Row]:
         """The same statement's files, if they are still there."""
@@ -156,12 +149,8 @@ def _was_prepared(path: str) -> bool:
         on_disk = os.lstat(path)
     except FileNotFoundError:
         return False
-    ours = getattr(os, "geteuid", int)()
-    return (on_disk.st_mode, on_disk.st_nlink, on_disk.st_uid) != (
-        stat.S_IFREG | PRIVATE_FILE,
-        1,
-        ours,
-    )
+    as_new = stat.S_IFREG | PRIVATE_FILE, 1, getattr(os, "geteuid", int)()
+    return (on_disk.st_mode, on_disk.st_nlink, on_disk.st_uid) != as_new
 
 
 def _unwritable(path: Path | str, error: OSError) -> Refusal:

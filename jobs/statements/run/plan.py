@@ -1,6 +1,5 @@
 """Cutting a run into batches, less the files that an earlier run has already finished."""
 
-import hashlib
 from collections import deque
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
@@ -11,7 +10,7 @@ from typing import Any, NamedTuple
 from jobs.proofs.commitment import commitment_of, root_of
 from jobs.statements.render.style import Style
 from jobs.statements.run.batch import Batch
-from jobs.statements.run.folder import FLAT_UP_TO, Folder, Inputs, Row, file_name
+from jobs.statements.run.folder import FLAT_UP_TO, Folder, Inputs, Row, digest, file_name
 from jobs.statements.run.past_runs import Pending, issue_of, issues_of, last_change
 from jobs.statements.run.recipients import Selection, members_in, not_in_the_post
 from jobs.statements.run.reissues import Member, earlier_ids
@@ -36,10 +35,6 @@ def require_format(format: str) -> None:
 
 def ledger_mark(journal: Journal) -> str:
     return journal.entries[0].hash[:8]
-
-
-def _digest(text: str) -> str:
-    return hashlib.sha256(text.encode()).hexdigest()[:12]
 
 
 class Target(NamedTuple):
@@ -92,7 +87,7 @@ class Plan(Sequence[Batch]):
         assumed = [(key[0], next(own).drawn_from) for key, own in alike]
         release = version("pension-ledger")
         root = root_of(commitment_of(journal, journal.closes[self.year].entry)) or ""
-        self.common = _digest(f"{changed}{root} {assumed} {self.style.digest} {release}")
+        self.common = digest(f"{changed}{root} {assumed} {self.style.digest} {release}")
         self.renamed = earlier_ids(journal)
         self.ledger = ledger_mark(journal)
 
@@ -125,7 +120,7 @@ class Plan(Sequence[Batch]):
             if key in self.renamed:
                 ids += [old for old in self.renamed[key] if old != member.member_id]
                 former = [file_name(old, self.year, self.format, place) for old in ids[1:]]
-            inputs = str(Inputs(self.ledger, self.common, _digest(f"{member[1:]}")))
+            inputs = str(Inputs(self.ledger, self.common, digest(f"{member[1:]}")))
             listed = None if self.folder.was_new else self.folder.listed(file)
             target = Target(file, member.member_id, inputs, listed, ids, former)
             if member.slot in dead:

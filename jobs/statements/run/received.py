@@ -8,7 +8,7 @@ from jobs.statements.figures.numerals import Json
 from jobs.statements.run.past_runs import Issue, issues_of, pending
 from jobs.statements.run.recipients import not_in_the_post
 from jobs.statements.run.reissues import earlier_ids
-from jobs.statements.run.single import statement_of
+from jobs.statements.run.single import latest_statement, statement_of
 from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
 from ledger.journal.members import id_of
@@ -42,4 +42,4 @@ def received(journal: Journal, key: int) -> Iterator[Received]:
 
 def gets_one(journal: Journal, key: int, year: int) -> bool:
     """Whether `statements --member` would write one now."""
-    return statement_of(journal, key, pending(journal, year, named=True)) is not None
+    return latest_statement(journal, key, year) is not None

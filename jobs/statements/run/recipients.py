@@ -8,11 +8,11 @@ import polars as pl
 from jobs.statements.figures.records import load_records
 from jobs.statements.run.past_runs import Pending
 from jobs.statements.run.reissues import Member, statements
+from jobs.views.fact_rows import deaths
 from ledger.errors import Refusal
-from ledger.journal.facts import DEATHS, RANGE
+from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
 from ledger.journal.members import directory, required_keys
-from ledger.replay.history import load_history
 from ledger.store import details
 
 _AT_ONCE = 4096
@@ -77,21 +77,7 @@ def _tried(
 
 def died_in(journal: Journal, key_range: int, years: range) -> set[int]:
     """Their slots."""
-    death_years = {
-        segment.year
-        for segment in journal.segments(DEATHS.name, key_range)
-        if segment.year in years
-    }
-    if not death_years:
-        return set()
-    history = load_history(
-        journal, key_range, range(min(death_years), max(death_years) + 1), pay_through=0
-    )
-    return {
-        slot
-        for year in death_years
-        for slot in history.deaths(year, journal.head.number).slots.tolist()
-    }
+    return set(deaths(journal, key_range, years)["key"] % RANGE)
 
 
 def not_in_the_post(journal: Journal, key_range: int, year: int) -> set[int]:

@@ -22,13 +22,17 @@ def statement_of(journal: Journal, key: int, how: Pending) -> Json | None:
     return statements(records, members_in(journal, key_range, [slot]), how)[0]
 
 
+def latest_statement(journal: Journal, key: int, year: int) -> Json | None:
+    """The one that `statements --member` would write now."""
+    return statement_of(journal, key, pending(journal, year, named=True))
+
+
 def one_statement(journal: Journal, member_id: str, year: int, format: str) -> bytes:
     """The file that `statements` would write as of the journal's head, in the built-in style."""
     if format not in ("json", "html"):
         raise Refusal(f"{format!r} is not a format to show a statement in: give json or html.")
     require_approved(journal, year)
-    key = key_of(journal, member_id)
-    statement = statement_of(journal, key, pending(journal, year, named=True))
+    statement = latest_statement(journal, key_of(journal, member_id), year)
     if statement is None:
         raise no_statement(journal, member_id, year)
     with renderer(format, load_style()) as render:

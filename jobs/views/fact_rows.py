@@ -1,0 +1,43 @@
+"""Members' facts as signed rows, for the questions that need no replay."""
+
+from collections.abc import Container, Sequence
+
+import numpy as np
+import polars as pl
+
+from ledger.journal.facts import DEATHS, Fact
+from ledger.journal.journal import Journal
+from ledger.journal.runs import current_keys
+from ledger.store.entries import Segment
+
+
+def signed_rows(
+    journal: Journal, fact: Fact, segments: Sequence[Segment], columns: Sequence[str] = ()
+) -> pl.DataFrame:
+    """`key`, `sign`, `columns`, the `entry` that recorded the row, and its `current_key`."""
+    names = ["key", "sign", *columns]
+    if segments:
+        rows = journal.decode(segments, names, filed=["entry"])
+    else:
+        rows = pl.DataFrame(schema={**fact.schema, "entry": pl.Int64()}).select(*names, "entry")
+    keys = current_keys(journal, rows["key"].to_numpy().astype(np.int64))
+    return rows.with_columns(current_key=keys)
+
+
+def keys_in(journal: Journal, segments: Sequence[Segment], column: str = "key") -> set[int]:
+    """Those that any row names, as they are after merges. The segments may be of several facts."""
+    keys: set[int] = set()
+    for name in {segment.name for segment in segments}:
+        own = journal.decode([segment for segment in segments if segment.name == name], [column])
+        keys.update(current_keys(journal, own[column].to_numpy().astype(np.int64)).tolist())
+    return keys
+
+
+def deaths(
+    journal: Journal, key_range: int | None = None, years: Container[int] | None = None
+) -> pl.DataFrame:
+    """Those that stand: `key`, `date`, and the `entry` that first said so, before any merge."""
+    rows = signed_rows(journal, DEATHS, journal.segments(DEATHS.name, key_range, years), ["date"])
+    rows = rows.with_columns(pl.min("entry").over("current_key"))
+    net = rows.group_by("key", "date", "entry").agg(pl.sum("sign"))
+    return net.filter(pl.col("sign") > 0).drop("sign")
