@@ -12,7 +12,7 @@ from jobs.output.guard import sparing
 from jobs.reports import deficits
 from jobs.reports.annual.write import write_report
 from jobs.reports.closed_year import ClosedYear, last_closed_year
-from jobs.reports.income import entitlements, income_statement
+from jobs.reports.income import entitlements_table, statement_table
 from jobs.reports.liability_table import valued
 from jobs.reports.projection_tables import projected
 from jobs.reports.transition import opening_rights, opening_survivors
@@ -42,10 +42,10 @@ class Reports(Reader):
         return breakdown(self._journal(**known), year)
 
     def income_statement(self, year: int, **known: Unpack[Known]) -> pl.DataFrame:
-        return income_statement(self._journal(**known), year)
+        return statement_table(ClosedYear(self._journal(**known), year))
 
     def entitlements(self, year: int, **known: Unpack[Known]) -> pl.DataFrame:
-        return entitlements(self._journal(**known), year)
+        return entitlements_table(ClosedYear(self._journal(**known), year))
 
     def liabilities(
         self,

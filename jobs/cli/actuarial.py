@@ -52,9 +52,10 @@ gdp_option = click.option("--gdp", type=NUMBER, help="The year's GDP, if the led
 @table_options
 def income_statement(year: int, when: When, out: Output) -> None:
     """Why the fund, its asset and the liability moved."""
-    from jobs.reports.income import income_statement
+    from jobs.reports.closed_year import ClosedYear
+    from jobs.reports.income import statement_table
 
-    _write(out, income_statement(when.journal_closing(year), year))
+    _write(out, statement_table(ClosedYear(when.journal_closing(year), year)))
 
 
 @main.command()
@@ -62,9 +63,10 @@ def income_statement(year: int, when: When, out: Output) -> None:
 @table_options
 def entitlements(year: int, when: When, out: Output) -> None:
     """The liability's year, after ESA 2010's table 29."""
-    from jobs.reports.income import entitlements
+    from jobs.reports.closed_year import ClosedYear
+    from jobs.reports.income import entitlements_table
 
-    out.write(entitlements(when.journal_closing(year), year))
+    out.write(entitlements_table(ClosedYear(when.journal_closing(year), year)))
 
 
 @main.command()

@@ -5,20 +5,10 @@ import polars as pl
 from jobs.reports.closed_year import ClosedYear
 from ledger.actuarial.entitlements import ITEMS
 from ledger.columns import frame_of
-from ledger.journal.journal import Journal
-
-
-def income_statement(journal: Journal, year: int) -> pl.DataFrame:
-    """`year, scheme, section, line, amount, ratio, note`. Scheme `(all)` is the whole ledger."""
-    return statement_table(ClosedYear(journal, year))
-
-
-def entitlements(journal: Journal, year: int) -> pl.DataFrame:
-    """The liability from opening to closing: `year, scheme, line, amount, description, row`."""
-    return entitlements_table(ClosedYear(journal, year))
 
 
 def statement_table(closed: ClosedYear) -> pl.DataFrame:
+    """Scheme `(all)` is the whole ledger."""
     rows = [
         {
             "year": closed.year,
@@ -35,6 +25,7 @@ def statement_table(closed: ClosedYear) -> pl.DataFrame:
 
 
 def entitlements_table(closed: ClosedYear) -> pl.DataFrame:
+    """The liability from opening to closing."""
     rows = [
         {
             "year": closed.year,

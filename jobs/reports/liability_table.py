@@ -26,7 +26,9 @@ LOWEST, HIGHEST = Decimal("-0.05"), Decimal("0.3")
 
 
 @dataclass(frozen=True)
-class Valuation:
+class Discounted:
+    """A scheme's projected flows, at one rate."""
+
     scheme: str
     discount_rate: Decimal
     wages: str  # "growing", or "frozen" in real terms
@@ -84,14 +86,14 @@ def frozen_runs(closed: ClosedYear, scenario: Scenario, scheme: str | None) -> R
     return runs(closed, [frozen], closed.year + HORIZON, scheme, closed.year)
 
 
-def valuations(growing: Runs, frozen: Runs, rates: Sequence[Decimal]) -> list[Valuation]:
+def valuations(growing: Runs, frozen: Runs, rates: Sequence[Decimal]) -> list[Discounted]:
     return _valuations(growing, rates, "growing") + _valuations(frozen, rates, "frozen")
 
 
-def _valuations(projections: Runs, rates: Sequence[Decimal], wages: str) -> list[Valuation]:
+def _valuations(projections: Runs, rates: Sequence[Decimal], wages: str) -> list[Discounted]:
     """Each scheme's, then their sum if there are several."""
     each = [
-        Valuation(
+        Discounted(
             name,
             rate,
             wages,
@@ -110,7 +112,7 @@ def _valuations(projections: Runs, rates: Sequence[Decimal], wages: str) -> list
     return each
 
 
-def _sum(parts: Sequence[Valuation]) -> Valuation:
+def _sum(parts: Sequence[Discounted]) -> Discounted:
     tails = [part.beyond for part in parts if part.beyond is not None]
     return replace(
         parts[0],
@@ -123,7 +125,7 @@ def _sum(parts: Sequence[Valuation]) -> Valuation:
 
 def total_table(
     closed: ClosedYear,
-    all_valuations: Sequence[Valuation],
+    all_valuations: Sequence[Discounted],
     methods: Sequence[str],
     gdp: Decimal | None,
 ) -> pl.DataFrame:
@@ -153,7 +155,7 @@ def total_table(
 
 
 def age_table(
-    closed: ClosedYear, all_valuations: Sequence[Valuation], methods: Sequence[str]
+    closed: ClosedYear, all_valuations: Sequence[Discounted], methods: Sequence[str]
 ) -> pl.DataFrame:
     rows = []
     for keys, valuation in _in_order(closed, all_valuations, methods):
@@ -175,8 +177,8 @@ def _amounts(cents: Mapping[str, float]) -> dict[str, Any]:
 
 
 def _in_order(
-    closed: ClosedYear, all_valuations: Sequence[Valuation], methods: Sequence[str]
-) -> Iterator[tuple[dict[str, Any], Valuation]]:
+    closed: ClosedYear, all_valuations: Sequence[Discounted], methods: Sequence[str]
+) -> Iterator[tuple[dict[str, Any], Discounted]]:
     by_scheme = defaultdict(list)
     for valuation in all_valuations:
         by_scheme[valuation.scheme].append(valuation)

@@ -14,8 +14,6 @@ from ledger.dates import day_of, first_of
 from ledger.fold.inputs import NO_SURVIVORS
 from ledger.fold.postings import KINDS, check_sum
 from ledger.fold.postings.declaration import HELD, Batch, Column, Kind, Year
-from ledger.fold.postings.rises import RISE, RISE_SETTLED
-from ledger.fold.postings.supplements import SURVIVOR_RISEN, TOP_UP
 from ledger.journal import facts
 from ledger.journal.events import RiseEvent
 from ledger.journal.journal import Journal
@@ -173,14 +171,14 @@ def _entries(
     """Those of the facts behind a posting, and of the close that set its rates."""
     for fact in kind.facts:
         yield from _entries_of(history, getattr(facts, fact), year.name, year.number)
-    if kind in (RISE, RISE_SETTLED, SURVIVOR_RISEN):
+    if kind.by_rise:
         for entry, rise in history.journal.recorded(RiseEvent):
             if (rise.scheme, rise.place) == (year.name, month):
                 yield entry
     if payee is not None:
         rows = history.rows(facts.SURVIVORS, year.name)
         yield from rows.entries()[rows.columns["survivor"] == payee].tolist()
-    if year.closes and (kind.at_close or kind is TOP_UP):
+    if year.closes and (kind.at_close or kind.settled_by_close):
         yield history.journal.closes[year.number].entry
 
 

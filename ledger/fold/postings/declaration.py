@@ -179,6 +179,8 @@ class Kind:
     fund: FundLine | None = None  # where its cash goes
     at_close: bool = True
     facts: tuple[str, ...] = ()  # the events behind it, whose entries `account` names
+    by_rise: bool = False  # it names the entry of the month's rise too
+    settled_by_close: bool = False  # and that of the close, though it comes during the year
     # Whether the close must apply it, last of all: a pension that it changes does so from the next
     # year. Otherwise the kind reports what the fold has done.
     applied: bool = False

@@ -76,5 +76,5 @@ def _rises_settled(year: Year) -> Iterator[Batch]:
 
 
 _RISES = Line("rises", "pension", "rises", 1, causes.INDEXATION)
-RISE = Kind("rise", _rises, (_RISES,), at_close=False)
-RISE_SETTLED = Kind("rise settled", _rises_settled, (_RISES,))
+RISE = Kind("rise", _rises, (_RISES,), at_close=False, by_rise=True)
+RISE_SETTLED = Kind("rise settled", _rises_settled, (_RISES,), by_rise=True)

@@ -193,10 +193,10 @@ _ENDED = Line("survivors_ended", "survivor_pension", "ended", -1, causes.SURVIVO
 USUAL_FOR_SURVIVORS = (_STARTED, _INDEXED, _ENDED)  # shown even where they are 0
 
 SURVIVOR_STARTED = Kind("survivor's pension", _started, (_STARTED,), at_close=False)
-SURVIVOR_RISEN = Kind("survivor's rise", _risen, (_RISEN,), at_close=False)
+SURVIVOR_RISEN = Kind("survivor's rise", _risen, (_RISEN,), at_close=False, by_rise=True)
 SURVIVOR_INDEXED = Kind("survivor's indexation", _indexed, (_INDEXED,))
 SURVIVOR_ENDED = Kind("survivor's pension", _ended, (_ENDED,), at_close=False)
 # These two state amounts in force, and are in no sum: a new survivor rate shows as a difference
 # between two closes, and top-ups are the state's.
 SURVIVOR_CARRIED = Kind("survivor's pension", _carried, (), at_close=False)
-TOP_UP = Kind("minimum pension", _top_ups, (), at_close=False)
+TOP_UP = Kind("minimum pension", _top_ups, (), at_close=False, settled_by_close=True)
