@@ -99,10 +99,11 @@ def _repricing(posting: Posting) -> Json:
 
 
 def rise(posting: Posting) -> Json:
-    """Of a member's own pension, or of a survivor's."""
-    [column] = posting.batch.changes
-    [raised] = [own for own in posting.year.events.rises if own.rise.month == posting.month]
-    band = band_of(raised, posting.slot)
+    """Of a member's own pension, or of a survivor's, which may be in another band."""
+    [column], events = posting.batch.changes, posting.year.events
+    rises = events.survivors.rises if events.survivors and column != "pension" else events.rises
+    [raised] = [own for own in rises if own.rise.month == posting.month]
+    band = band_of(raised, posting.row)
     assert band is not None
     return {
         "date": first_of(posting.month),

@@ -309,3 +309,18 @@ def test_a_projection_pays_the_rises_on_record_and_then_one_a_year(lived, tmp_pa
     # Only the deaths that it expects keep it below the dues, which hold January's 5%.
     assert 0.98 < rows[0]["pensions_paid"] / sum(row["amount"] for row in year) < 1
     assert "caps and reduced first rises are left out" in lived.call("project", "--to", 2025).output
+
+
+def test_a_survivors_statement_names_the_band_of_her_own_start_if_it_is_from_the_opening(tmp_path):
+    office = opened(tmp_path, RISES)
+    office.load("opening", "member_id,balance,pension,career_years\nOLD,0,14000,40\n")
+    office.load(
+        "survivors", "member_id,deceased_id,pension,start\nOLD,X,6000,2023-06-01\nWIDOW,Y,3000,\n"
+    )
+    office.load("rises", "date,started_from,rate\n2024-03-01,,0.02\n2024-03-01,2023-03-01,0.01\n")
+    office.load("parameters", "year,inflation\n2024,0\n")
+    office.run("close", 2024, "--force")
+    statements = drawn(office, 2024)
+    for member, expected in {"OLD": ("0.01", "60.00"), "WIDOW": ("0.02", "60.00")}.items():
+        [rise] = statements[member]["survivor_pensions"][0]["terms"]["rises"]
+        assert (rise["rate"], rise["added"]) == expected
