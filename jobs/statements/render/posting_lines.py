@@ -135,8 +135,11 @@ def _lacks_a_salary(account: Json) -> bool:
 
 
 def _credited_periods(part: Part, line: Line) -> list[Change]:
-    pay = part.account["salary"].get("credited")
-    return _summed(part, line, salary=part.language.money(pay)) if pay else []
+    """Time with no pay can move a defined benefit too."""
+    pay = part.account["salary"].get("credited", "0.00")
+    if is_zero(pay) and line.field not in part.account["balance"]:
+        return []
+    return _summed(part, line, salary=part.language.money(pay))
 
 
 def _indexation(part: Part, line: Line) -> list[Change]:

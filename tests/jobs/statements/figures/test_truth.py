@@ -115,3 +115,28 @@ def test_a_career_completed_on_1_december_is_unreduced_if_the_last_year_is_settl
     text = page_text(office, 2020, "01")
     assert "December 2021, your normal age" in text
     assert "If you stop now, your career is not complete at that age" in text
+
+
+def test_a_credited_period_that_counts_only_as_time_has_its_line(tmp_path):
+    scheme = """
+        [schemes.main]
+        kind = "defined-benefit"
+        full_rate = 0.6
+        reference_career = 40
+        contribution_rate = 0.2
+        minimum_age = 60
+        legal_age = 65
+        credited_periods = { study = 0 }
+    """
+    office = one_member(
+        tmp_path,
+        scheme,
+        "year,ceiling,inflation\n2020,90000,0\n",
+        "member_id,year,salary,fraction\n01,2020,20000,0.5\n",
+        credits="member_id,year,type,salary,fraction\n01,2020,study,20000,0.5\n",
+        opening="member_id,balance,pension,career_years\n01,15000,0,39.5\n",
+    )
+    # The career has room for half a year: 60% × 40,000 × 0.5 ÷ 40. The time halves that reference.
+    text = page_text(office, 2020, "01")
+    assert "Earned in 2020 + €300.00" in text and "On 31 December 2020 €15,150.00" in text
+    assert "Credited periods − €150.00 Time out of work that earns rights, counted as €0.00" in text
