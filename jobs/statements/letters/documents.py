@@ -10,8 +10,8 @@ import polars as pl
 from jobs.statements.figures.heading import LETTER, heading
 from jobs.statements.figures.numerals import Json, first_of, written
 from jobs.statements.letters.causes import causes_since
-from jobs.statements.letters.issues import Letter
-from jobs.statements.letters.subjects import OVERPAYMENT, SURVIVOR, WITHDRAWN
+from jobs.statements.letters.issues import Letter, contents_on
+from jobs.statements.letters.subjects import OVERPAYMENT, SURVIVOR, WITHDRAWN, Subject
 from jobs.statements.run.recipients import members_in
 from jobs.views.fact_rows import deaths
 from ledger.journal.facts import RANGE
@@ -26,6 +26,7 @@ def documents(journal: Journal, letters: Sequence[Letter]) -> Iterator[tuple[Let
         if letter.replaces and letter.subject.kind != OVERPAYMENT:
             replacing[letter.journal, letter.replaces.drawn_from].append(letter.subject.key)
     causes = {since: causes_since(journal, *since, keys) for since, keys in replacing.items()}
+    taken_back = _variants_taken_back(letters)
     for key_range, group in groupby(letters, lambda letter: letter.subject.key // RANGE):
         own = list(group)
         slots = sorted({letter.subject.key % RANGE for letter in own})
@@ -57,6 +58,8 @@ def documents(journal: Journal, letters: Sequence[Letter]) -> Iterator[tuple[Let
                     "date": then.entries[old.drawn_from - 1].recorded.date().isoformat(),
                     "amount": None if old.figures == WITHDRAWN.figures else written(old.cents),
                 }
+                if variant := taken_back.get(letter.subject):
+                    document["variant"] = variant
                 if "parts" in document:  # an overpayment's findings have their own
                     document["corrected"] = [
                         cause
@@ -64,6 +67,20 @@ def documents(journal: Journal, letters: Sequence[Letter]) -> Iterator[tuple[Let
                         if _can_move(cause, kind, document["year"])
                     ]
             yield letter, document
+
+
+def _variants_taken_back(letters: Sequence[Letter]) -> dict[Subject, str | None]:
+    """A letter that withdraws another speaks of what that one was about."""
+    withdrawing = defaultdict(list)
+    for letter in letters:
+        old = letter.replaces
+        if old and letter.content is WITHDRAWN and old.subject.kind != OVERPAYMENT:
+            withdrawing[letter.journal, old.drawn_from].append((letter.subject, old.subject))
+    variants: dict[Subject, str | None] = {}
+    for (journal, entry), subjects in withdrawing.items():
+        earlier = contents_on(journal.at(entry), [then for _, then in subjects])
+        variants |= {now: earlier[then].fields.get("variant") for now, then in subjects}
+    return variants
 
 
 def _can_move(cause: Json, kind: str, year: int) -> bool:

@@ -87,6 +87,13 @@ def contents(journal: Journal, keys: Keys) -> dict[Subject, Content]:
     return drawn
 
 
+def contents_on(journal: Journal, subjects: Sequence[Subject]) -> dict[Subject, Content]:
+    keys = defaultdict(set)
+    for subject in subjects:
+        keys[subject.kind].add(subject.key)
+    return dict.fromkeys(subjects, WITHDRAWN) | contents(journal, keys)
+
+
 def standing_letters(journal: Journal, keys: Keys, after_entry: int | None) -> list[Letter]:
     """With `after_entry`, only those that are new or have changed since."""
     now = contents(journal, keys)
@@ -122,11 +129,8 @@ def _changed(now: Content, then: Content, chain: Sequence[Sent], after_entry: in
 
 
 def _as_issued(then: Journal, chains: Chains) -> Iterable[Letter]:
-    keys = defaultdict(set)
-    for *_, last in chains.values():
-        keys[last.subject.kind].add(last.subject.key)
-    drawn = contents(then, keys)
+    drawn = contents_on(then, [chain[-1].subject for chain in chains.values()])
     for subject, (*earlier, last) in chains.items():
         replaces = [sent for sent in earlier if sent.entry <= then.head.number]
-        content = drawn.get(last.subject, WITHDRAWN)
+        content = drawn[last.subject]
         yield Letter(subject, content, then, replaces[-1] if replaces else None, is_new=False)

@@ -9,10 +9,18 @@ import numpy as np
 import polars as pl
 
 from jobs.statements.figures.editions import LATEST, notation_of
-from jobs.statements.figures.numerals import Json, age, last_month, short, written
+from jobs.statements.figures.numerals import Json, age, first_of, last_month, short, written
 from jobs.statements.figures.postings_section import shown
 from jobs.statements.figures.rises_section import extra_months
-from jobs.statements.letters.subjects import AWARD, SURVIVOR, Content, Subject, digest
+from jobs.statements.letters.subjects import (
+    AWARD,
+    BUY_OUT,
+    NEW_SHARE,
+    SURVIVOR,
+    Content,
+    Subject,
+    digest,
+)
 from jobs.views.awards import PricedYear, awards_in, instalment, priced_years
 from ledger.fold.postings.declaration import Year
 from ledger.fold.postings.supplements import SURVIVOR_STARTED
@@ -80,10 +88,18 @@ def survivor_letters(journal: Journal, keys: Ints) -> dict[Subject, Content]:
     days = journal.decode(journal.segments(SURVIVORS.name), ["start", "deceased_died"])
     last_year = days.select(pl.max_horizontal(journal.calendar.year_of(pl.all()).max())).item()
     parts = defaultdict(list)
+    shares = {}  # by survivor, deceased, scheme and last month
     for priced in priced_years(journal, deceased.to_numpy().astype(np.int64), (last_year or 0) + 1):
         for subject, part in _started(priced, ids):
             if subject.key in wanted:
                 parts[subject].append(part)
+                right = subject.key, part["deceased_id"], part["scheme"]
+                shares[right, part["last_month"]] = part["share"]
+    for (key, _, month), own in parts.items():
+        for part in own:
+            right = key, part["deceased_id"], part["scheme"]
+            if before := shares.get((right, first_of(month - 1))):
+                part["share_before"] = before
     return _joined(parts)
 
 
@@ -129,8 +145,15 @@ def _joined(parts: Mapping[Subject, Sequence[Json]]) -> dict[Subject, Content]:
             sum(Decimal(part["pension"][length]) for part in own)
             for length in ("yearly", "monthly")
         )
-        fields = {"pension": {"yearly": f"{yearly:f}", "monthly": f"{monthly:f}"}, "parts": own}
+        fields: Json = {
+            "pension": {"yearly": f"{yearly:f}", "monthly": f"{monthly:f}"},
+            "parts": own,
+        }
         lump_sums = [part["lump_sum"]["amount"] for part in own if "lump_sum" in part]
+        if lump_sums and not yearly:
+            fields["variant"] = BUY_OUT
+        elif all("share_before" in part for part in own):
+            fields["variant"] = NEW_SHARE
         figures = digest([[part.get(name) for name in _FIGURES] for part in own], lump_sums)
         letters[subject] = Content(fields, units(yearly, 2), figures)
     return letters

@@ -6,6 +6,8 @@ from typing import NamedTuple
 from jobs.statements.figures.numerals import Json
 
 AWARD, SURVIVOR, OVERPAYMENT = "award", "survivor", "overpayment"
+# A letter's `variant`: an award that leaves no pension, or a survivor's pension that only changes.
+BUY_OUT, NEW_SHARE = "buy_out", "new_share"
 
 
 class Subject(NamedTuple):

@@ -14,7 +14,6 @@ from jobs.statements.render.record_page import record_page
 from jobs.statements.render.style import Style
 from ledger.calendar import Calendar
 
-ESTATE = "estate_"  # a phrase that has a twin with this prefix would speak to the member
 _PAGES = {LETTER: letter_page, RECORD: record_page}
 
 
@@ -29,11 +28,12 @@ def page_maker(style: Style, template: str) -> Callable[[Json], tuple[Page, list
     )
 
     @cache
-    def language(code: str, currency: str, estate: bool, year_starts: int) -> Language:
-        words = dict(style.languages[code])
-        if estate:
+    def language(code: str, currency: str, variant: str | None, year_starts: int) -> Language:
+        """With a variant such as `estate`, each phrase estate_NAME takes the place of NAME."""
+        words, prefix = dict(style.languages[code]), f"{variant}_"
+        if variant:
             words |= {
-                key.removeprefix(ESTATE): words[key] for key in words if key.startswith(ESTATE)
+                key.removeprefix(prefix): words[key] for key in words if key.startswith(prefix)
             }
         return Language(code, words, currency, Calendar(year_starts))
 
@@ -41,7 +41,8 @@ def page_maker(style: Style, template: str) -> Callable[[Json], tuple[Page, list
         asked = document["member"]["language"]
         code = asked if asked in style.languages else style.settings["language"]
         notes = [f"written in {code}, for want of languages/{asked}.toml in a --style folder"]
-        words = language(code, document["currency"], "died" in document, _year_starts(document))
+        variant = "estate" if "died" in document else document.get("variant")
+        words = language(code, document["currency"], variant, _year_starts(document))
         page = _PAGES.get(document["schema"], statement_page)(document, style, words)
         if not draws_tables:
             page.accounts += map(_in_lines, page.tables)

@@ -38,14 +38,14 @@ def _notices(letter: Json, language: Language) -> Iterator[str]:
         yield say("estate_notice", date=language.day(letter["died"]))
     if replaced:
         words = [say("letter_replaces", date=language.day(replaced["date"]))]
-        if replaced["amount"]:
+        if replaced["amount"] and not is_zero(replaced["amount"]):  # a buy-out gave no pension
             phrase = (
                 "replaced_overpayment" if letter["kind"] == "overpayment" else "replaced_pension"
             )
             words.append(say(phrase, amount=language.money(replaced["amount"])))
         words.append(facts_named(letter.get("corrected", ()), language))
         yield " ".join(words).strip()
-    elif letter["kind"] == "survivor":
+    elif letter["kind"] == "survivor" and "variant" not in letter:
         yield say("survivor_sorry")
     if any(part["provisional"] for part in letter.get("parts", ())):
         yield say("letter_provisional")
@@ -121,9 +121,13 @@ def _survivor(part: Json, letter: Json, language: Language) -> tuple[list[Line],
         date=language.day(letter["month"]),
         rate=language.rate(part["rate"]),
     )
-    if part["share"] != "1":
-        text += " " + say("survivor_share", share=language.rate(part["share"]))
-    started = Change(say("awarded"), part["pension"]["yearly"], text, part["working"])
+    label, share = "awarded", language.rate(part["share"])
+    if before := part.get("share_before"):
+        label = "survivor_changed"
+        text += " " + say("survivor_share_changed", share=share, before=language.rate(before))
+    elif part["share"] != "1":
+        text += " " + say("survivor_share", share=share)
+    started = Change(say(label), part["pension"]["yearly"], text, part["working"])
     notes = [say("survivor_of", id=typed(part["deceased_id"]))]
     if part["last_month"]:
         notes.append(say("survivor_last_month", month=language.month(part["last_month"])))

@@ -67,7 +67,7 @@ def _sections(statement: Json, titles: dict[str, str], language: Language) -> It
         yield Account(titles[account["scheme"]], sums, notes)
     for pension in statement.get("survivor_pensions", ()):
         title = titles[pension["scheme"]] if len(titles) > 1 else ""
-        yield survivor_part(pension, year, title, language)
+        yield survivor_part(pension, statement, title, language)
     if "arrears" in statement or "payments" in statement:
         notes = list(corrections.arrears_notes(statement, language))
         notes += corrections.payment_notes(statement, language)

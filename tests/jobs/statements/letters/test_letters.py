@@ -5,7 +5,7 @@ import shutil
 
 import pytest
 
-from tests.jobs.statements.helpers import entries, html_text, manifest, pdf_text
+from tests.jobs.statements.helpers import entries, html_text, manifest, page_text, pdf_text
 from tests.jobs.statements.lives import FILES, SCHEME
 from tests.support import Office
 
@@ -130,7 +130,60 @@ def test_an_award_shows_its_lump_sum(lives):
     [page] = letters(lives, "--member", "CASH", format="html").values()
     text = html_text(page)
     assert "Your lump sum €12,000.00" in text
-    assert "€7,000.00 a year" in text
+    assert "€7,000.00 a year" in text and "Award of your pension" in text
+
+
+def test_a_buy_out_is_not_called_the_award_of_a_pension_nor_is_its_withdrawal(lives):
+    lives.amend(SCHEME + '    commutation = { factor = 12, limit = "1/4" }\n', 2022)
+    lives.load("members", "member_id,birth_date\nCASH,1957-01-01\n")
+    lives.load("parameters", "year,small_pension\n2022,500\n")
+    lives.load("transfers", "member_id,date,balance\nCASH,2022-01-01,200\n")
+    lives.load("retirements", retirement := "member_id,date,commuted\nCASH,2022-01-01,all\n")
+    [page] = letters(lives, "--member", "CASH", format="html").values()
+    text = html_text(page)
+    assert "Your pension as a lump sum" in text and "Your lump sum €2,400.00" in text
+    assert not any(words in text for words in ("Award", "New pension", "Starts on", "in payment"))
+
+    lives.withdraw("retirements", retirement)
+    [page] = letters(lives, "--member", "CASH", format="html").values()
+    text = html_text(page)
+    assert "no lump sum is due for a retirement on 1 January 2022" in text
+    assert "Award" not in text and "a pension of €0.00" not in text
+
+
+def share_until(office, last_day, next_day):
+    rows = f"WIDOW,DEAD,,{last_day},1\nWIDOW,DEAD,{next_day},,0.5\n"
+    office.correct("survivors", "member_id,deceased_id,start,end,share\n" + rows)
+
+
+@pytest.mark.parametrize(
+    ("last_day", "next_day", "changes"),
+    [
+        ("2021-08-31", "2021-09-01", True),
+        ("2021-12-31", "2022-01-01", True),
+        ("2021-06-30", "2021-09-01", False),  # after a gap, a pension does start
+    ],
+)
+def test_a_changed_share_is_not_called_a_new_pension(lives, last_day, next_day, changes):
+    share_until(lives, last_day, next_day)
+    first, second = map(html_text, letters(lives, "--member", "WIDOW", format="html").values())
+    assert "New pension" in first and "sorry for your loss" in first
+    for words in ("Change to your survivor’s pension", "is now 50%, instead of 100%"):
+        assert (words in second) == changes
+    for words in ("New pension", "sorry for your loss", "Starts on"):
+        assert (words in second) != changes
+
+
+def test_nor_is_it_on_the_statement_or_when_it_is_taken_back(lives):
+    share_until(lives, "2021-08-31", "2021-09-01")
+    text = page_text(lives, 2021, "WIDOW")
+    assert "End of the earlier amount − €6,000.00" in text and "New amount + €3,000.00" in text
+    assert text.count("New pension") == 1 and "Its last month" not in text
+    letters(lives)
+    lives.correct("survivors", FILES["survivors"])
+    text = html_text(letters(lives, format="html")["2021-09-survivor-WIDOW"])
+    assert "your share does not change on 1 September 2021" in text
+    lives.run("verify", "--statement", letters(lives)["2021-09-survivor-WIDOW"])
 
 
 def test_an_overpayment_has_its_cause_and_its_recovery(paying):
