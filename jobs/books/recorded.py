@@ -26,8 +26,6 @@ def recorded_totals(
 ) -> list[dict[str, Any]]:
     """Signed `cents` by `entry`, `scheme` and `by`. What an entry takes back comes first, with a
     `prefix` for its text. One that leaves a total as it was, such as a merge, has no row."""
-    if not segments:
-        return []
     keys = ["entry", "scheme", *by]
     return (
         journal.decode(segments, ["sign", amount, *by], filed=["entry", "scheme"])

@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from ledger.dates import first_of
-from ledger.journal.facts import RANGE, TRANSFERS
+from ledger.journal.facts import RANGE, TRANSFERS, not_reversed
 from ledger.journal.journal import Journal
 from ledger.journal.members import few_named
 from ledger.money import Ints
@@ -25,11 +25,8 @@ class LeftBehind(NamedTuple):
 def emptied_keys(journal: Journal, key_range: int, years: range) -> pl.DataFrame:
     """The `key` and `scheme` of each account with a transfer of `all` in those years."""
     segments = journal.segments(TRANSFERS.name, key_range, years=years)
-    if not segments:
-        return pl.DataFrame(schema={"key": pl.UInt32, "scheme": pl.String})
     rows = journal.decode(segments, ["key", "sign", "empties"], filed=["scheme"])
-    standing = rows.filter(pl.col("empties") > 0).group_by("key", "scheme").agg(pl.sum("sign"))
-    return standing.filter(pl.col("sign") > 0).drop("sign")
+    return not_reversed(rows.filter(pl.col("empties") > 0).drop("empties"))
 
 
 def left_behind(

@@ -104,8 +104,8 @@ def _undone(journal: Journal, year: int) -> Iterator[str]:
         yield f"its signatures ({signed}): the next close needs its own. Take its text down"
     issued = [
         str(number)
-        for number, event in journal.recorded(events.StatementsIssued)
-        if number > close.entry and event.year == year
+        for number, event in journal.recorded(events.StatementsIssued, after=close.entry)
+        if event.year == year
     ]
     label = journal.calendar.label
     if issued:

@@ -37,8 +37,7 @@ def _beyond_what_is_owed(rows: pl.DataFrame) -> dict[str, int]:
 
 def warn_of_write_offs(after: Journal) -> list[CodedWarning]:
     """Where the newest entry leaves more written off than was owed."""
-    segments = after.segments(RECEIPTS.name)
-    if not segments or (after.decode(segments, ["type"])["type"] == RECEIVED).all():
+    if (after.decode(after.segments(RECEIPTS.name), ["type"])["type"] == RECEIVED).all():
         return []
     rows = movements(after)
     before = _beyond_what_is_owed(rows.filter(after.head.number > ENTRY))

@@ -73,11 +73,7 @@ def changes_of(journal: Journal, entry: Entry, key: int | None = None) -> pl.Dat
 def law_changes(before: Journal, after: Journal) -> pl.DataFrame:
     """`from_year` and the columns of `amend`, for each year that was amended between the two."""
     older, newer = sorted((before, after), key=lambda journal: journal.head.number)
-    years = {
-        event.year
-        for entry, event in newer.recorded(events.LawAmended)
-        if entry > older.head.number
-    }
+    years = {event.year for _, event in newer.recorded(events.LawAmended, after=older.head.number)}
     parts = [
         differences(
             before.law(year), after.law(year), at_the_start=year == newer.first_year

@@ -31,8 +31,6 @@ def signed_rows(
     segments = [
         segment for segment in segments if not segment.scheme or segment.scheme in journal.schemes
     ]
-    if not segments:
-        return pl.DataFrame(schema={name: fact.schema[name] for name in columns} | places)
     rows = journal.decode(segments, columns)
     which = np.repeat(np.arange(len(segments)), [segment.row_count for segment in segments])
     if wanted is not None and not (kept := wanted(rows)).all():

@@ -91,7 +91,7 @@ def _revert_facts(batch: Batch, entry: Entry, kind: FactKind) -> set[int]:
     names = (fact.correction,) if fact is facts.MEMBERS else (fact.name, fact.correction)
     segments = [segment for segment in entry.segments if segment.name in names]
     if _is_outdated(journal, entry, fact, segments):
-        return {at for at, _ in journal.recorded(events.LawAmended) if at > entry.number}
+        return {at for at, _ in journal.recorded(events.LawAmended, after=entry.number)}
     rows = signed_rows(journal, fact, segments)
     content = [*identity, *kind.values]
 

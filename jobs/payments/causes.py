@@ -72,7 +72,7 @@ def _has_risen(journal: Journal, last: Run, run: Run) -> bool:
     """Whether a rise takes effect this month, or an earlier one was changed since `last`."""
     schemes = journal.schemes_in(journal.calendar.year_of_month(run.month)).values()
     return any(rise.month == run.month for scheme in schemes for rise in scheme.rises) or any(
-        entry > last.entry and rise.place < run.month for entry, rise in journal.recorded(RiseEvent)
+        rise.place < run.month for _, rise in journal.recorded(RiseEvent, after=last.entry)
     )
 
 
@@ -85,7 +85,7 @@ def _closes_used(journal: Journal, run: Run) -> list[int]:
 def _starting(journal: Journal, run: Run) -> pl.Series:
     year = journal.calendar.year_of_month(run.month)
     rows = pl.concat(
-        signed_rows(journal, fact, journal.segments(fact.name, years=[year]), ["date"])
+        signed_rows(journal, journal.segments(fact.name, years=[year]), ["date"])
         for fact in (facts.RETIREMENTS, facts.TRANSFERS)
     )
     return rows.filter(date=first_of(run.month))["key"]
@@ -99,7 +99,7 @@ def _lump_sums(journal: Journal, run: Run) -> pl.Series:
         (facts.TRANSFERS, "paid_to_member"),
     ):
         segments = journal.segments(fact.name, years=[year])
-        rows = signed_rows(journal, fact, segments, ["date", column])
+        rows = signed_rows(journal, segments, ["date", column])
         rows = rows.filter(pl.col(column) != 0, date=first_of(run.month))
         keys.append(rows.group_by("key").agg(pl.sum("sign")).filter(pl.col("sign") > 0)["key"])
     return pl.concat(keys)

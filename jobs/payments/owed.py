@@ -79,9 +79,9 @@ def _movements(journal: Journal, key: int) -> Iterator[_Movement]:
 
 def _opening_debts(journal: Journal, key: int) -> list[tuple[int, int]]:
     """Each entry that changed it, and by how much."""
-    key_ranges = {payee // facts.RANGE for payee in journal.identities.keys_joined_in(key)}
+    key_ranges = {payee // facts.RANGE for payee in journal.identities.keys_joined_in([key])}
     segments = [part for at in key_ranges for part in journal.segments(facts.OPENING.name, at)]
-    rows = signed_rows(journal, facts.OPENING, segments, ["debt_cents"]).filter(current_key=key)
+    rows = signed_rows(journal, segments, ["debt_cents"]).filter(current_key=key)
     return rows.group_by("entry").agg((pl.col("debt_cents") * pl.col("sign")).sum()).rows()
 
 

@@ -41,8 +41,7 @@ def paid_to(journal: Journal, keys: Iterable[int]) -> pl.DataFrame:
     """By `key` and `entry`, each run's `COLUMNS` in cents for these members, and for the records
     since merged into theirs."""
     wanted = set(keys)
-    spares = [old for old, merge in journal.identities.merges.items() if merge.key in wanted]
-    ranges = sorted({payee // RANGE for payee in (*wanted, *spares)})
+    ranges = sorted({payee // RANGE for payee in journal.identities.keys_joined_in(wanted)})
     rows = _rows(journal, runs_of(journal), ranges).filter(pl.col("key").is_in(list(wanted)))
     return rows.group_by("key", "entry").sum().sort("key", "entry")
 

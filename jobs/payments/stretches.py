@@ -50,7 +50,7 @@ def stretches_of(journal: Journal, keys: Ints) -> Iterator[tuple[int, list[Payee
         rows[row["key"], ends[-1]] = {**EVEN, **row}
     repaid: dict[tuple[int, int], Counter[tuple[int, str]]] = defaultdict(Counter)
     segments = journal.segments(REPAYMENTS.name)
-    repayments = signed_rows(journal, REPAYMENTS, segments, ["type", "amount_cents"])
+    repayments = signed_rows(journal, segments, ["type", "amount_cents"])
     for row in repayments.filter(pl.col("current_key").is_in(keys.tolist())).iter_rows(named=True):
         place = row["current_key"], ends[np.searchsorted(ends, row["entry"])]
         repaid[place][row["entry"], row["type"]] += row["amount_cents"] * row["sign"]

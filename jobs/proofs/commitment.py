@@ -59,11 +59,7 @@ def check_commitments(
 ) -> None:
     """Each root must be that of the sealed accounts, whose leaves add up to the signed totals."""
     closes = {close.entry: close for close in journal.every_close}
-    unchecked = [
-        (entry, event)
-        for entry, event in journal.recorded(events.AccountsCommitted)
-        if entry > after_entry
-    ]
+    unchecked = journal.recorded(events.AccountsCommitted, after=after_entry)
     for entry, event in unchecked:
         signed_in = [number for number, _ in signatures_of(journal, event.close_entry)]
         if signed_in[:1] != [entry] or event.close_entry not in closes:

@@ -59,7 +59,7 @@ def write_record(
 def member_record(journal: Journal, member_id: str, as_of: date | None) -> Json:
     """Its postings run through `as_of`, or else through the open year and the facts on record."""
     key, identities = key_of(journal, member_id), journal.identities
-    keys = identities.keys_joined_in(key)
+    keys = identities.keys_joined_in([key])
     former_ids = [old for old, former in identities.former.items() if former.key == key]
     [member] = members_in(journal, key // RANGE, [key % RANGE])
     ids = [member.member_id, *former_ids]

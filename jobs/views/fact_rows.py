@@ -5,21 +5,17 @@ from collections.abc import Container, Sequence
 import numpy as np
 import polars as pl
 
-from ledger.journal.facts import DEATHS, Fact
+from ledger.journal.facts import DEATHS, not_reversed
 from ledger.journal.journal import Journal
 from ledger.journal.runs import current_keys
 from ledger.store.entries import Segment
 
 
 def signed_rows(
-    journal: Journal, fact: Fact, segments: Sequence[Segment], columns: Sequence[str] = ()
+    journal: Journal, segments: Sequence[Segment], columns: Sequence[str] = ()
 ) -> pl.DataFrame:
     """`key`, `sign`, `columns`, the `entry` that recorded the row, and its `current_key`."""
-    names = ["key", "sign", *columns]
-    if segments:
-        rows = journal.decode(segments, names, filed=["entry"])
-    else:
-        rows = pl.DataFrame(schema={**fact.schema, "entry": pl.Int64()}).select(*names, "entry")
+    rows = journal.decode(segments, ["key", "sign", *columns], filed=["entry"])
     keys = current_keys(journal, rows["key"].to_numpy().astype(np.int64))
     return rows.with_columns(current_key=keys)
 
@@ -37,7 +33,5 @@ def deaths(
     journal: Journal, key_range: int | None = None, years: Container[int] | None = None
 ) -> pl.DataFrame:
     """Those that stand: `key`, `date`, and the `entry` that first said so, before any merge."""
-    rows = signed_rows(journal, DEATHS, journal.segments(DEATHS.name, key_range, years), ["date"])
-    rows = rows.with_columns(pl.min("entry").over("current_key"))
-    net = rows.group_by("key", "date", "entry").agg(pl.sum("sign"))
-    return net.filter(pl.col("sign") > 0).drop("sign")
+    rows = signed_rows(journal, journal.segments(DEATHS.name, key_range, years), ["date"])
+    return not_reversed(rows.select("key", "date", pl.min("entry").over("current_key"), "sign"))

@@ -226,5 +226,12 @@ FACTS = (
 FOLDED = tuple(fact for fact in FACTS if fact.folded)
 PAY = (SALARIES, CREDITS)  # which move no account until their year is closed
 BY_NAME = {name: fact for fact in FACTS for name in (fact.name, fact.correction)}
+COLUMN_TYPES = {name: kind for fact in FACTS for name, kind in fact.schema.items()}
 # Segments that are worked out from the facts. `verify` works out all but the last again.
 DERIVED = (RESTATED, PAID, HELD, LETTERS)
+
+
+def not_reversed(rows: pl.DataFrame) -> pl.DataFrame:
+    """Each different row that was recorded more often than reversed, without its `sign`."""
+    net = rows.group_by(pl.exclude("sign")).agg(pl.col("sign").cast(pl.Int64).sum())
+    return net.filter(pl.col("sign") > 0).drop("sign")

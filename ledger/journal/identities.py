@@ -1,5 +1,6 @@
 """Who an id stands for, after renamings and merges."""
 
+from collections.abc import Collection
 from typing import NamedTuple
 
 from ledger.journal import events
@@ -23,9 +24,9 @@ class Identities:
         """How many keys stand for nobody."""
         return len(self.merges) + sum(map(len, self.unenrolled))
 
-    def keys_joined_in(self, key: int) -> list[int]:
-        """A member's own key, then those of the records that were merged into theirs."""
-        return [key, *(spare for spare, merge in self.merges.items() if merge.key == key)]
+    def keys_joined_in(self, keys: Collection[int]) -> list[int]:
+        """Members' own keys, then those of the records that were merged into theirs."""
+        return [*keys, *(spare for spare, merge in self.merges.items() if merge.key in keys)]
 
     def learn(self, event: events.MemberRenamed | events.MembersMerged, entry: int) -> None:
         if isinstance(event, events.MemberRenamed):

@@ -113,13 +113,9 @@ class Journal(Years):
 
     # --- what the entries hold
 
-    def recorded(self, kind: type[E]) -> list[tuple[int, E]]:
+    def recorded(self, kind: type[E], after: int = 0) -> list[tuple[int, E]]:
         """The scheme events of one kind, in order, each with the number of its entry."""
-        return [(number, event) for number, event in self._events if isinstance(event, kind)]
-
-    def recorded_after(self, entry: int) -> list[events.Event]:
-        """The scheme events of every kind."""
-        return [event for number, event in self._events if number > entry]
+        return [(at, event) for at, event in self._events if at > after and isinstance(event, kind)]
 
     def entries_from(self, source_sha256: str) -> list[Entry]:
         """Those that were imported from a file with this hash."""
@@ -158,9 +154,10 @@ class Journal(Years):
         """
         rows = decode(self.store, segments, columns)
         for name in filed:
-            places = [getattr(segment, name) for segment in segments]
-            counts = [segment.row_count for segment in segments]
-            rows = rows.with_columns(pl.Series(name, np.repeat(places, counts)))
+            kind = pl.String if name == "scheme" else pl.Int64
+            places = pl.Series(name, [getattr(segment, name) for segment in segments], kind)
+            which = np.repeat(np.arange(len(segments)), [part.row_count for part in segments])
+            rows = rows.with_columns(places.gather(which))
         return rows
 
     @cached_property

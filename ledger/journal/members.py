@@ -98,8 +98,8 @@ def id_of(journal: Journal, key: int) -> str:
 
 def id_at(journal: Journal, key: int, entry: int) -> str:
     """The id that a key had just after an entry."""
-    for number, renamed in journal.recorded(MemberRenamed):
-        if number > entry and renamed.key == key:
+    for _, renamed in journal.recorded(MemberRenamed, after=entry):
+        if renamed.key == key:
             return renamed.old_id
     return id_of(journal, key)
 

@@ -79,7 +79,9 @@ def _require_readable(name: str, version: int, entry: int) -> None:
 
 
 def decode(store: Store, segments: Sequence[Segment], columns: list[str]) -> pl.DataFrame:
-    fact = facts.BY_NAME.get(segments[0].name) if segments else None
+    if not segments:
+        return pl.DataFrame(schema={name: facts.COLUMN_TYPES[name] for name in columns})
+    fact = facts.BY_NAME.get(segments[0].name)
     if not fact or not fact.optional:
         return store.decode(segments, columns)
     defaults = {

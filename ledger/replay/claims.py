@@ -130,7 +130,8 @@ def _still_hold(years: Years, now: DuesBasis, then: DuesBasis, key_range: int) -
         return False
     if not then.month <= now.month < years[now.year].left_out:
         return False
-    if not all(isinstance(event, events.PensionsPaid) for event in journal.recorded_after(since)):
+    later_events = journal.recorded(events.Event, after=since)
+    if not all(isinstance(event, events.PensionsPaid) for _, event in later_events):
         return False
     closed_years = range(now.last_close_used + 1)
     return not any(

@@ -51,8 +51,8 @@ def carried_debts(journal: Journal) -> pl.DataFrame:
 def positions_of(journal: Journal, keys: Ints) -> pl.DataFrame:
     """Where some payees stand on today's facts, for the months through the last run: `key`, the
     `arrears` to come, what is `held` and the `debt`, in cents. One who is even may have no row."""
-    spares = [spare for spare, merge in journal.identities.merges.items() if merge.key in keys]
-    ranges = sorted({*accounts_paying(journal, keys), *(spare // RANGE for spare in spares)})
+    joined = journal.identities.keys_joined_in(set(keys.tolist()))
+    ranges = sorted({*accounts_paying(journal, keys), *(key // RANGE for key in joined)})
     if runs := runs_of(journal):
         rows = _positions_on(paying_basis(journal, runs[-1].month), ranges, keys)
     else:

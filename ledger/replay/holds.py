@@ -5,7 +5,8 @@ import polars as pl
 
 from ledger.dates import month_number
 from ledger.fold.payments import NO_HOLDS, Holds
-from ledger.journal.facts import HOLDS, RANGE
+from ledger.journal.events import MembersMerged
+from ledger.journal.facts import HOLDS, RANGE, not_reversed
 from ledger.journal.journal import Journal
 from ledger.journal.runs import Run, current_keys, payments_in
 from ledger.money import Ints, sum_by
@@ -20,21 +21,10 @@ def has_holds(journal: Journal) -> bool:
 
 def holds_covering(journal: Journal, month: int) -> pl.DataFrame:
     """The `key`, `from`, `to` and `reason` of those that stand."""
-    segments = journal.segments(HOLDS.name, None)
-    rows = (
-        journal.decode(segments, list(HOLDS.schema))
-        if segments
-        else pl.DataFrame(schema=HOLDS.schema)
-    )
+    rows = journal.decode(journal.segments(HOLDS.name), list(HOLDS.schema))
     first, last = month_number(pl.col("from")), month_number(pl.col("to"))
-    return (
-        rows.filter(first <= month, last.fill_null(month) >= month)
-        .group_by("key", *HOLDS.columns)
-        .agg(pl.col("sign").cast(pl.Int64).sum())
-        .filter(pl.col("sign") > 0)
-        .drop("sign")
-        .sort("key", "from")
-    )
+    covering = rows.filter(first <= month, last.fill_null(month) >= month)
+    return not_reversed(covering).sort("key", "from")
 
 
 def holds_for_run(basis: DuesBasis, last: Run | None, key_range: int | None = None) -> Holds:
@@ -61,8 +51,7 @@ def holds_after(basis: DuesBasis, last: Run, among: Ints | None = None) -> Holds
 
 def _held_since(journal: Journal, run: Run) -> dict[int, int]:
     """By payee, the first of the months that `run` and those just before it all held."""
-    merges = journal.identities.merges.values()
-    merged_since = any(merge.entry > run.entry for merge in merges)
+    merged_since = journal.recorded(MembersMerged, after=run.entry)
     since: dict[int, int] = {}
     for key_range in journal.key_ranges:
         rows = payments_in(journal, run, key_range, held_only=not merged_since)

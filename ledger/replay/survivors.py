@@ -3,7 +3,7 @@
 import numpy as np
 import polars as pl
 
-from ledger.journal.facts import RANGE, SURVIVORS, WITH_OPTIONAL
+from ledger.journal.facts import RANGE, SURVIVORS, WITH_OPTIONAL, not_reversed
 from ledger.journal.journal import Journal
 from ledger.journal.members import ids_of
 from ledger.money import Ints
@@ -11,16 +11,9 @@ from ledger.money import Ints
 
 def survivor_links(journal: Journal, wanted: pl.Expr) -> pl.DataFrame:
     """`key` (the deceased's), `scheme` and `survivor`, of the rows that stand and are `wanted`."""
-    schema = {"key": pl.UInt32(), "survivor": pl.UInt32(), "sign": pl.Int8(), "scheme": pl.String()}
-    segments = journal.segments(SURVIVORS.name)
-    parts = [
-        journal.decode(own, ["key", "survivor", "sign"]).with_columns(scheme=pl.lit(name))
-        for name in journal.schemes
-        if (own := [segment for segment in segments if segment.scheme == name])
-    ]
-    rows = pl.concat([pl.DataFrame(schema=schema), *parts]).filter(wanted)
-    net = rows.group_by("key", "scheme", "survivor").agg(pl.col("sign").cast(pl.Int64).sum())
-    return net.filter(pl.col("sign") > 0).drop("sign").sort("key", "scheme", "survivor")
+    segments = [part for part in journal.segments(SURVIVORS.name) if part.scheme in journal.schemes]
+    rows = journal.decode(segments, ["key", "survivor", "sign"], filed=["scheme"]).filter(wanted)
+    return not_reversed(rows).select("key", "scheme", "survivor").sort(pl.all())
 
 
 def deceased_of(journal: Journal, survivor: int) -> list[tuple[int, str]]:

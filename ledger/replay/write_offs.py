@@ -57,8 +57,7 @@ def _with_years(journal: Journal) -> Iterator[tuple[Row, int]]:
 
 def _rows(journal: Journal) -> list[Row]:
     """In the order of their entries."""
-    if not (segments := journal.segments(REPAYMENTS.name)):
-        return []
+    segments = journal.segments(REPAYMENTS.name)
     rows = (
         journal.decode(segments, ["key", "sign", "date", "type", "amount_cents"], filed=["entry"])
         .with_columns(cents=pl.col("amount_cents") * pl.col("sign"))

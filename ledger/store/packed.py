@@ -132,9 +132,9 @@ def decode(slices: Sequence[Slice], names: Sequence[str]) -> pl.DataFrame:
         return pl.DataFrame([_column(slices, name) for name in names])
 
 
-def decode_whole(data: bytes, names: Sequence[str] | None = None) -> pl.DataFrame:
+def decode_whole(data: bytes) -> pl.DataFrame:
     [block] = unzip([data])
-    return decode([(block, 0, block.rows)], names or list(block.columns))
+    return decode([(block, 0, block.rows)], list(block.columns))
 
 
 def constants(slices: Sequence[Slice], names: Sequence[str]) -> pl.DataFrame | None:

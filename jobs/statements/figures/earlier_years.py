@@ -3,26 +3,19 @@
 from collections import defaultdict
 from collections.abc import Mapping
 
+import numpy as np
 import polars as pl
 
-from ledger.journal.facts import HISTORY, RANGE
+from ledger.journal.facts import HISTORY, RANGE, not_reversed
 from ledger.journal.journal import Journal
 from ledger.money import Ints
 
 
 def history_rows(journal: Journal, keys: Ints) -> pl.DataFrame:
     """Those that stand, with their `scheme` and `year`. `keys` are of one key range."""
-    schema = {**HISTORY.schema, "scheme": pl.String(), "year": pl.Int32()}
-    wanted = pl.col("key").is_in(pl.Series(keys, dtype=pl.UInt32).implode())
-    parts = [
-        journal.decode([segment], list(HISTORY.schema))
-        .filter(wanted)
-        .with_columns(scheme=pl.lit(segment.scheme), year=pl.lit(segment.year, pl.Int32))
-        for segment in (journal.segments(HISTORY.name, int(keys[0]) // RANGE) if len(keys) else ())
-    ]
-    rows = pl.concat([pl.DataFrame(schema=schema), *parts])
-    net = rows.group_by(pl.exclude("sign")).agg(pl.col("sign").cast(pl.Int64).sum())
-    return net.filter(pl.col("sign") > 0).drop("sign")
+    segments = journal.segments(HISTORY.name, int(keys[0]) // RANGE) if len(keys) else ()
+    rows = journal.decode(segments, list(HISTORY.schema), filed=["scheme", "year"])
+    return not_reversed(rows.filter(np.isin(rows["key"].to_numpy(), keys)))
 
 
 def earlier_balances(journal: Journal, scheme: str, keys: Ints) -> Mapping[int, list[int]]:

@@ -117,8 +117,8 @@ def _months(paid: Counter[int], due: Counter[int], overpaid: int) -> Json:
 def _dues(journal: Journal, basis: DuesBasis, keys: Sequence[int], first_year: int) -> ByMonth:
     """Through the month of `basis`, under the keys that `journal` now has."""
     then, dues = basis.journal, defaultdict[int, Counter[int]](Counter)
-    spares = [spare for spare, merge in journal.identities.merges.items() if merge.key in keys]
-    payees = np.array([key for key in (*keys, *spares) if key < then.member_count], np.int64)
+    joined = journal.identities.keys_joined_in(keys)
+    payees = np.array([key for key in joined if key < then.member_count], np.int64)
     for key_range, slots in accounts_paying(then, payees).items():
         for year in yearly_dues(basis, key_range, first_year, slots):
             start = then.calendar.first_month(year.year)

@@ -184,7 +184,7 @@ def _stale(
         ids = former_ids[key] if is_due else [*former_ids[key], member_id]
         if not ids:
             continue
-        places = product(ids, journal.identities.keys_joined_in(key))
+        places = product(ids, journal.identities.keys_joined_in([key]))
         for file in {_file_name(letter, old_id, old_key, format) for old_id, old_key in places}:
             if is_due:
                 yield from delivery.under_former_id(file)

@@ -85,7 +85,7 @@ def _statements(member: Member, years: list[int]) -> pl.DataFrame:
         for year in years
         if gets_one(journal, member.key, year)
     ]
-    for key in journal.identities.keys_joined_in(member.key):
+    for key in journal.identities.keys_joined_in([member.key]):
         given = list(received(journal, key))
         latest = {statement.issue.year: statement for statement in given}
         for statement in reversed(given):

@@ -32,15 +32,14 @@ NAMED_BY = ["employer", "date", "reference"]
 def receipts(journal: Journal, timeline: Sequence[Moment], charges: pl.DataFrame) -> pl.DataFrame:
     if not (segments := journal.segments(RECEIPTS.name)):
         return joined([])
-    entries = np.repeat([part.entry for part in segments], [part.row_count for part in segments])
+    rows = journal.decode(segments, ["sign", *RECEIPTS.columns], filed=["entry"])
     calendar = journal.calendar
     first_open = pl.Series([calendar.first_day(moment.open_year) for moment in timeline])
-    moments = np.searchsorted([moment.entry for moment in timeline], entries, "right") - 1
+    moments = np.searchsorted([moment.entry for moment in timeline], rows["entry"], "right") - 1
     # A row that corrects another is booked no earlier than that one, even after a reopening.
     booked = pl.max_horizontal("date", "first_open").cum_max().over(RECEIPTS.identity)
     rows = (
-        journal.decode(segments, ["sign", *RECEIPTS.columns])
-        .with_columns(entry=entries, first_open=first_open.gather(moments))
+        rows.with_columns(first_open=first_open.gather(moments))
         .sort("entry", "sign", "date", "employer", "reference")
         .with_columns(
             booked=booked,

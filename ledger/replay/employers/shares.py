@@ -20,8 +20,6 @@ from ledger.store.entries import Segment
 
 def pay_by_employer(journal: Journal, segments: Sequence[Segment]) -> pl.DataFrame:
     """Each `slot`'s `pay` from each `employer`, where it is above 0."""
-    if not segments:
-        return pl.DataFrame(schema={"slot": pl.Int64, "employer": pl.String, "pay": pl.Int64})
     rows = journal.decode(segments, ["key", "sign", "employer", "salary_cents"])
     return (
         rows.group_by((pl.col("key").cast(pl.Int64) % RANGE).alias("slot"), "employer")
