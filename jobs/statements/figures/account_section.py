@@ -9,6 +9,7 @@ import numpy as np
 from jobs.statements.figures.changes import rule_changes
 from jobs.statements.figures.earlier_years import earlier_balances
 from jobs.statements.figures.estimates import Estimates
+from jobs.statements.figures.instalments import payment_terms
 from jobs.statements.figures.member_years import Figures
 from jobs.statements.figures.numerals import (
     Json,
@@ -21,7 +22,6 @@ from jobs.statements.figures.numerals import (
     written,
 )
 from jobs.statements.figures.postings_section import posting_fields
-from jobs.statements.figures.rises_section import payment_terms
 from ledger.dates import TICKS
 from ledger.fold import flows, postings
 from ledger.fold.accounts import STATUSES

@@ -20,12 +20,12 @@ from jobs.statements.figures.going_on import (
     latest_work,
     rates_ahead,
 )
+from jobs.statements.figures.instalments import common_instalments
 from jobs.statements.figures.member_years import Figures, Past, figures
 from jobs.statements.figures.numerals import Json, age, first_of, pensions, short, texts, trimmed
 from jobs.statements.figures.payments_section import payments_to
 from jobs.statements.figures.records import Records
 from jobs.statements.figures.retirement_ages import period_at
-from jobs.statements.figures.rises_section import common_instalments
 from jobs.statements.figures.survivor_section import survivors_in
 from ledger.dates import day_of
 from ledger.fold.closing import Step

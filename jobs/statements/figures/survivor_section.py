@@ -8,11 +8,11 @@ import numpy as np
 import polars as pl
 
 from jobs.statements.figures.changes import rule_changes
+from jobs.statements.figures.instalments import payment_terms
 from jobs.statements.figures.member_years import Past
 from jobs.statements.figures.numerals import Json, first_of, last_month, short, written
 from jobs.statements.figures.postings_section import rise, shown
 from jobs.statements.figures.records import Records
-from jobs.statements.figures.rises_section import payment_terms
 from ledger.fold import postings
 from ledger.fold.closing import Step
 from ledger.fold.postings.declaration import Year

@@ -9,9 +9,9 @@ import numpy as np
 import polars as pl
 
 from jobs.statements.figures.editions import LATEST, notation_of
+from jobs.statements.figures.instalments import extra_months
 from jobs.statements.figures.numerals import Json, age, first_of, last_month, short, written
 from jobs.statements.figures.postings_section import shown
-from jobs.statements.figures.rises_section import extra_months
 from jobs.statements.letters.subjects import (
     AWARD,
     BUY_OUT,
