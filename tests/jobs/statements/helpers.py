@@ -17,6 +17,15 @@ from tests.support import ROOT, Office
 _folders = count()
 HOSTILE = 'Zoë "O\'Hara" <script>alert(1)</script> &amp; #panic() *b* _i_ $x$ // Ωμέγα Жуков'
 LONG = "Wolfeschlegelsteinhausen" * 5 + " de la Très Longue Particule" * 3
+DEFINED_BENEFIT = """
+    [schemes.main]
+    kind = "defined-benefit"
+    full_rate = 0.6
+    reference_career = 40
+    contribution_rate = 0.2
+    minimum_age = 60
+    legal_age = 65
+"""
 
 
 def issue(office, year, *flags, format="json", folder=None):

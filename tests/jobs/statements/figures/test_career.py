@@ -3,7 +3,7 @@
 import pytest
 
 from tests import small
-from tests.jobs.statements.helpers import drawn, one_member, page_text
+from tests.jobs.statements.helpers import DEFINED_BENEFIT, drawn, one_member, page_text
 from tests.support import Office
 
 MONTHLY = {
@@ -124,17 +124,9 @@ def test_a_rate_given_ahead_is_earned_from_its_year(tmp_path, kind, given):
 
 
 def test_a_defined_benefit_is_explained_in_words(tmp_path):
-    scheme = """
-        [schemes.main]
-        kind = "defined-benefit"
-        full_rate = 0.6
-        reference_career = 40
-        contribution_rate = 0.2
-        minimum_age = 60
-        legal_age = 65
-    """
     salaries = "member_id,year,period,salary\n01,2020,M09-M12,10000\n"
-    office = one_member(tmp_path, scheme, "year,inflation,ceiling\n2020,0,60000\n", salaries)
+    parameters = "year,inflation,ceiling\n2020,0,60000\n"
+    office = one_member(tmp_path, DEFINED_BENEFIT, parameters, salaries)
     text = page_text(office, 2020, "01")
     assert "40 years gives 60% of your reference salary" in text
     assert "For your 4 months that makes €150.00" in text

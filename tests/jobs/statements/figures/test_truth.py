@@ -3,7 +3,7 @@
 import pytest
 
 from tests import small
-from tests.jobs.statements.helpers import drawn, one_member, page_text
+from tests.jobs.statements.helpers import DEFINED_BENEFIT, drawn, one_member, page_text
 
 LESS = "member_id,balance,pension,career_years\n03,0,11000,40\n"
 
@@ -118,19 +118,9 @@ def test_a_career_completed_on_1_december_is_unreduced_if_the_last_year_is_settl
 
 
 def test_a_credited_period_that_counts_only_as_time_has_its_line(tmp_path):
-    scheme = """
-        [schemes.main]
-        kind = "defined-benefit"
-        full_rate = 0.6
-        reference_career = 40
-        contribution_rate = 0.2
-        minimum_age = 60
-        legal_age = 65
-        credited_periods = { study = 0 }
-    """
     office = one_member(
         tmp_path,
-        scheme,
+        DEFINED_BENEFIT + "credited_periods = { study = 0 }\n",
         "year,ceiling,inflation\n2020,90000,0\n",
         "member_id,year,salary,fraction\n01,2020,20000,0.5\n",
         credits="member_id,year,type,salary,fraction\n01,2020,study,20000,0.5\n",

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 from jobs import Ledger
+from jobs.statements.render import posting_lines
 from ledger.errors import Refusal
 from ledger.fold import postings
 from ledger.fold.postings.declaration import Batch, Cause, Explanation, FundLine, Kind, Line
@@ -84,6 +85,14 @@ def test_the_statement_has_it_in_json_and_in_print(office):
     assert (amounts["loyalty"], amounts.pop("closing")) == (32, sum(amounts.values()))
     printed = page_text(office, 2020, "A")
     assert "Loyalty bonuses + €32.00 The scheme’s rules give this amount. 1,600.00 × 2%" in printed
+
+
+def test_the_statement_prints_a_line_once_and_where_its_first_kind_is_listed(office, monkeypatch):
+    sharing = Kind("earlier bonus", lambda year: (), (LINE,))
+    monkeypatch.setattr(posting_lines, "KINDS", [sharing, *postings.KINDS])
+    printed = page_text(office, 2020, "A")
+    assert printed.count("Loyalty bonuses") == 1
+    assert printed.index("Loyalty bonuses") < printed.index("Earned in 2020")
 
 
 def test_the_sample_recomputes_it_from_the_row_above(office, tmp_path):
