@@ -23,7 +23,7 @@ def sums_of(account: Json, statement: Json, language: Language) -> list[Sum]:
 
 
 def _sum(part: Part) -> Sum:
-    account, language, say = part.account, part.language, part.say
+    account, language, say = part.account, part.language, part.language.say
     amounts, year, unit = account[part.column], part.statement["year"], account["unit"]
     show, opening_day = language.money, language.last_day(year - 1)
     if part.column == "balance":
@@ -39,7 +39,7 @@ def _sum(part: Part) -> Sum:
     changes = changes_to(part)
     if not is_zero(amounts["corrections"]):
         text = behind_the_line(part.statement, account["scheme"], language)
-        changes.insert(0, Change(say("corrections"), amounts["corrections"], text))
+        changes.insert(0, Change(part.say("corrections"), amounts["corrections"], text))
     lines = [Line(say("on", date=opening_day), show(amounts["opening"]))]
     lines += lines_of(changes, show, language)
     chart = None

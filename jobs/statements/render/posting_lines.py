@@ -4,16 +4,17 @@ A kind needs nothing here: `_summed` prints the lines that it declares. The func
 choose a better sentence for a line, or tell of each posting that the JSON lists.
 """
 
-from collections.abc import Callable, Iterable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import cache
 from typing import NamedTuple
 
 from jobs.statements.figures.numerals import Json, is_zero, short
 from jobs.statements.figures.postings_section import LISTED, listed_in
 from jobs.statements.render.language import Language
 from ledger.fold.postings import KINDS
-from ledger.fold.postings.declaration import Column, Line
+from ledger.fold.postings.declaration import Column, Kind, Line
 
 
 class Change(NamedTuple):
@@ -48,23 +49,29 @@ def changes_to(part: Part) -> list[Change]:
     """Each working starts from the lines above it, so a rise follows those of earlier days."""
     in_year: list[Change] = []
     at_close: list[Change] = []
-    fields: set[str] = set()  # several kinds may post to one line
-    for kind in KINDS:
-        if not (lines := [line for line in kind.lines if line.column == part.column]):
-            continue
+    for kind, lines in _posting_to(part.column, tuple(KINDS)).items():
         changes = at_close if kind.at_close else in_year
         if listing := LISTED.get(kind):
             for posting in listed_in(part.account, kind, part.statement["reference_date"]):
                 changes += _BY_POSTING[listing.field](part, posting)
         else:
             for line in lines:
-                if line.field not in fields:
-                    changes += _BY_LINE.get(line.field, _summed)(part, line)
-        fields.update(line.field for line in lines)
+                changes += _BY_LINE.get(line.field, _summed)(part, line)
     if part.column == "pension" and (rises := part.account.get("rises")):
         last_day = part.statement["reference_date"]
         in_year.sort(key=lambda own: sum(rise["date"] <= (own.day or last_day) for rise in rises))
     return in_year + at_close
+
+
+@cache
+def _posting_to(column: Column, kinds: Sequence[Kind]) -> dict[Kind, list[Line]]:
+    """Each such kind with its lines. A line that several post to is the first one's."""
+    by_kind, fields = {}, set[str]()
+    for kind in kinds:
+        if lines := [line for line in kind.lines if line.column == column]:
+            by_kind[kind] = [line for line in lines if line.field not in fields]
+            fields.update(line.field for line in lines)
+    return by_kind
 
 
 # --- a line's sum

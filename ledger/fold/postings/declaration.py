@@ -171,7 +171,7 @@ class Year:
         return len(self.in_year.before)
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)  # each is declared once, and tables look it up quickly
 class Kind:
     label: str
     draw: Callable[[Year], Iterable[Batch]]
