@@ -25,7 +25,6 @@ from jobs.statements.run.batch import renderer
 from jobs.statements.run.plan import PACES
 from jobs.statements.run.received import received
 from jobs.statements.run.recipients import members_in
-from jobs.views.member_history import member_history
 from jobs.views.postings import postings_through, with_levels
 from ledger.columns import frame_of
 from ledger.errors import Refusal
@@ -35,6 +34,7 @@ from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
 from ledger.journal.members import key_of
 from ledger.money import decimal
+from ledger.replay.replay import member_history
 
 _ENTRIES = ("entry", "until_entry")
 _BALANCES = ("balance", "balance_change")

@@ -17,7 +17,7 @@ from ledger.ranges import each
 from ledger.replay.debts import EDITION, debts_at_close
 from ledger.replay.history import load_history
 from ledger.replay.holds import holds_covering
-from ledger.replay.replay import corrected_accounts, year_step
+from ledger.replay.replay import corrected_accounts, years_since
 from ledger.replay.survivors import deceased_ids
 
 _FIGURES = ("balance", "pension", "career", "share")
@@ -107,13 +107,13 @@ def opening_survivors(
     def of_range(key_range: int) -> list[pl.DataFrame]:
         if not journal.segments(SURVIVORS.name, key_range):
             return []
-        history = load_history(journal, key_range, range(year, year + 1), summed=True)
-        accounts = corrected_accounts(journal, key_range, year - 1)
-        step, parts = year_step(history, accounts, year, journal.head.number), []
-        for name in names:
-            if paid := step.in_year.schemes[name].survivors:
-                rows, amounts = paid.rows, step.of(name).indexed_survivors.amount
-                columns = rows.key, rows.deceased(history.keys), name, rows.start, rows.end, amounts
+        [schemes] = years_since(journal, key_range, year, journal.calendar.last_day(year))
+        parts = []
+        for closed in schemes:
+            if closed.name in names and (paid := closed.events.survivors):
+                rows, amounts = paid.rows, closed.indexed_survivors.amount
+                deceased = rows.deceased(closed.members.keys)
+                columns = rows.key, deceased, closed.name, rows.start, rows.end, amounts
                 part = pl.DataFrame(dict(zip(_SURVIVORS, columns, strict=True))).cast(_SURVIVORS)
                 parts.append(part.filter((paid.last >= 12) & (amounts > 0)))
         return parts

@@ -11,8 +11,7 @@ from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
 from ledger.journal.members import key_of
 from ledger.money import decimal, total
-from ledger.replay.history import load_history
-from ledger.replay.replay import corrected_accounts, year_step
+from ledger.replay.replay import years_since
 from ledger.schemes.working import Working, money, percent
 
 COLUMNS = ("member_id", "scheme", "line", "amount", "working")
@@ -26,14 +25,10 @@ def account_workings(journal: Journal, year: int, member_id: str) -> pl.DataFram
     then, slots = journal.at(close.entry), np.array([slot])
     if key >= then.member_count:
         return frame_of([], COLUMNS)
-    history = load_history(then, key_range, range(year, year + 1), slots=slots)
-    step = year_step(
-        history, corrected_accounts(then, key_range, year - 1, slots), year, close.entry
-    )
-    before = journal.at(close.entry - 1)
-    rows = []
-    for name in close.sheets:
-        closed, valued = step.of(name), valuation(before, close, name)
+    [schemes] = years_since(then, key_range, year, then.calendar.last_day(year), slots)
+    before, rows = journal.at(close.entry - 1), []
+    for closed in schemes:
+        name, valued = closed.name, valuation(before, close, closed.name)
         amounts = fund_columns(closed) | liabilities(closed, valued)
         workings = _contribution_workings(closed) | liability_workings(closed, valued)
         for line, working in workings.items():

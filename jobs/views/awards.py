@@ -1,6 +1,7 @@
 """What retirements award, on the closes that a payment run would use."""
 
 from collections.abc import Iterator
+from itertools import chain
 from typing import NamedTuple
 
 import numpy as np
@@ -12,10 +13,11 @@ from ledger.fold.conversion import Liquidations
 from ledger.fold.postings.declaration import Year
 from ledger.fold.postings.lump_sums import explain_commutation
 from ledger.fold.postings.retirements import explain_conversion
-from ledger.journal.facts import DEATHS, RANGE, RETIREMENTS
+from ledger.journal.facts import DEATHS, RETIREMENTS
 from ledger.journal.journal import Journal
 from ledger.journal.members import ids_of
 from ledger.journal.reopened import with_stand_ins
+from ledger.journal.rows import slots_by_range
 from ledger.money import Ints, decimal, mul_div
 from ledger.replay.dues import paying_basis
 from ledger.replay.history import load_history
@@ -67,15 +69,16 @@ class Award(NamedTuple):
         return explain_conversion(year.scheme, self.done, self.row, year.terms).workings["pension"]
 
 
-def priced_years(journal: Journal, keys: Ints, through: int = 0) -> Iterator[PricedYear]:
+def priced_years(
+    journal: Journal, keys: Ints | pl.Series, through: int = 0
+) -> Iterator[PricedYear]:
     """Each scheme's years for these accounts, to that of their last retirement or death at least.
 
     A reopened year keeps its old close, as it does for payments.
     """
     basis = paying_basis(journal, 0)
     journal, closed = with_stand_ins(journal, basis.stand_ins), basis.last_close_used
-    for key_range in np.unique(keys // RANGE).tolist():
-        slots = np.unique(keys[keys // RANGE == key_range]) % RANGE
+    for key_range, slots in slots_by_range(keys).items():
         history = load_history(journal, key_range, pay_through=closed, slots=slots)
         dated = [
             segment.year
@@ -84,10 +87,9 @@ def priced_years(journal: Journal, keys: Ints, through: int = 0) -> Iterator[Pri
             for segment in table.segments
         ]
         accounts = history.opening(journal.head.number)
-        for year in range(journal.first_year, max([through, *dated]) + 1):
-            schemes = scheme_years(history, accounts, year, closed)
-            accounts = schemes[0].accounts
-            yield from (PricedYear(scheme, year > closed + 1) for scheme in schemes)
+        years = range(journal.first_year, max([through, *dated]) + 1)
+        for year in chain.from_iterable(scheme_years(history, accounts, years, closed)):
+            yield PricedYear(year, year.number > closed + 1)
 
 
 def awards_in(priced: PricedYear) -> Iterator[Award]:
@@ -113,7 +115,7 @@ def awards_of(journal: Journal, retirements: pl.DataFrame | None) -> pl.DataFram
     }
     awards = [
         award
-        for priced in priced_years(journal, retirements["key"].to_numpy().astype(np.int64))
+        for priced in priced_years(journal, retirements["key"])
         for award in awards_in(priced)
         if (award.key, priced.year.name, award.month) in asked
     ]

@@ -8,7 +8,6 @@ from typing import Any, NamedTuple
 import numpy as np
 import polars as pl
 
-from jobs.views.member_history import member_history, years_through
 from ledger.columns import frame_of
 from ledger.dates import day_of, first_of
 from ledger.fold.inputs import NO_SURVIVORS
@@ -20,6 +19,7 @@ from ledger.journal.journal import Journal
 from ledger.journal.members import key_of
 from ledger.money import decimal
 from ledger.replay.history import History
+from ledger.replay.replay import member_history, years_through
 from ledger.replay.survivors import deceased_ids, deceased_of
 from ledger.schemes.working import Constant, Rounded, Working, millionths, money
 

@@ -10,7 +10,6 @@ from typing import Any
 import numpy as np
 import polars as pl
 
-from jobs.views.member_history import member_history, years_through
 from jobs.views.quote_notes import assumptions, later_additions
 from jobs.views.transfer_value import transfer_value
 from ledger.columns import frame_of
@@ -35,8 +34,8 @@ from ledger.journal.ahead import Period, period_of
 from ledger.journal.journal import Journal
 from ledger.journal.members import key_of
 from ledger.money import WHOLE, decimal, mul_div, units
-from ledger.replay import replay
 from ledger.replay.history import History
+from ledger.replay.replay import member_history, opening_of, years_through
 from ledger.schemes.accrual import AccrualInputs
 from ledger.schemes.base import Scheme
 from ledger.schemes.working import Figure, money
@@ -89,7 +88,7 @@ def quote(
         accounts = past.accounts
         if past.closes:
             last_pay[past.name] = past.closed.pay
-    accounts = replay.opening_of(journal, accounts, year)
+    accounts = opening_of(journal, accounts, year)
 
     rows, reasons = [], []
     for name in [scheme] if scheme else journal.schemes_in(year):

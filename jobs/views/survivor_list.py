@@ -10,8 +10,7 @@ from ledger.journal.facts import SURVIVORS
 from ledger.journal.journal import Journal
 from ledger.journal.members import ids_of
 from ledger.ranges import each
-from ledger.replay.history import load_history
-from ledger.replay.replay import corrected_accounts, in_year, last_close_by, since_close
+from ledger.replay.replay import last_close_by, years_since
 
 _ROWS = pl.Schema({"key": pl.Int64(), "scheme": pl.String(), "pension": pl.Int64()})
 
@@ -22,25 +21,20 @@ def survivors_on(journal: Journal, day: date) -> pl.DataFrame:
     On the day of a close, or on the ledger's eve, they are those that go into the next year.
     """
     calendar, closed = journal.calendar, last_close_by(journal, day)
-    year = max(calendar.year_of(day), closed + 1)
     on_eve = day == calendar.last_day(closed)
     month = -1 if on_eve else calendar.month_in_year(month_number(day))
 
     def of_range(key_range: int) -> list[pl.DataFrame]:
         if not journal.segments(SURVIVORS.name, key_range):
             return []
-        accounts = corrected_accounts(journal, key_range, closed)
-        history = load_history(journal, key_range, range(closed + 1, year + 1), closed, summed=True)
-        if on_eve:
-            lived = in_year(history, accounts, year, journal.head.number, day, closed)
-        else:
-            *_, lived = since_close(history, accounts, day)
+        *_, schemes = years_since(journal, key_range, closed + 1, day)
         parts = []
-        for name, scheme_year in lived.schemes.items():
-            if paid := scheme_year.survivors:
+        for year in schemes:
+            if paid := year.events.survivors:
                 is_due = (paid.first <= max(month, 0)) & (paid.last >= month)
-                columns = {"key": paid.rows.key, "scheme": name, "pension": paid.amount_in(month)}
-                parts.append(pl.DataFrame(columns).cast(_ROWS).filter(is_due))
+                columns = paid.rows.key, year.name, paid.amount_in(month)
+                part = pl.DataFrame(dict(zip(_ROWS, columns, strict=True)))
+                parts.append(part.cast(_ROWS).filter(is_due))
         return parts
 
     work = each(of_range, journal.key_ranges)

@@ -4,14 +4,13 @@ from datetime import date, timedelta
 from decimal import Decimal
 
 from jobs.views.account_liability import own_liabilities, own_workings, rounded_sum, valuation
-from jobs.views.member_history import years_through
 from ledger.actuarial.valuation import Valuation
 from ledger.errors import Refusal
 from ledger.journal.journal import Journal
 from ledger.money import decimal
 from ledger.mortality.life_table import period_table
-from ledger.replay import replay
 from ledger.replay.history import History
+from ledger.replay.replay import opening_of, years_through
 from ledger.schemes.working import number
 
 
@@ -22,7 +21,7 @@ def transfer_value(history: History, name: str, day: date) -> tuple[Decimal, str
     for year, *_ in years_through(history, day - timedelta(1)):
         accounts = year.accounts
         at_close = accounts if year.closes else at_close
-    held = replay.opening_of(journal, accounts, journal.calendar.year_of(day)).schemes[name]
+    held = opening_of(journal, accounts, journal.calendar.year_of(day)).schemes[name]
     valued = _last_valuation(journal, name)
     factors = valued.factors(history.members(journal.head.number), at_close.career, closed)
     value = decimal(sum(int(part[0]) for part in own_liabilities(held, factors, valued)))

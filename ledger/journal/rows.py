@@ -89,6 +89,12 @@ class Rows:
         return Rows(columns, segments, np.append(edges[used], len(rows)))
 
 
+def slots_by_range(keys: Ints | pl.Series | Sequence[int]) -> dict[int, Ints]:
+    """The distinct slots of `keys` in each key range that has any. Both are sorted."""
+    key_ranges, slots = np.divmod(np.unique(np.asarray(keys, np.int64)), RANGE)
+    return {int(key_range): slots[key_ranges == key_range] for key_range in np.unique(key_ranges)}
+
+
 def _array(journal: Journal, column: pl.Series) -> NDArray[Any]:
     """Dates come as day numbers, and types as their positions."""
     if column.dtype == pl.Date:

@@ -79,13 +79,12 @@ def yearly_dues(
     # Snapshots belong to the closes that stand; opening rights follow the first year's law.
     source = basis.journal if start > journal.first_year else journal
     accounts = opening or corrected_accounts(source, key_range, start - 1, slots)
-    history = load_history(journal, key_range, range(start, last_year + 1), closed, summed=True)
-    history = history if slots is None else history.select(slots)
+    years = range(start, last_year + 1)
+    history = load_history(journal, key_range, years, closed, summed=True, slots=slots)
     # A later retirement changes nothing here, and may still lack the table that prices it.
     until = min(until or date.max, first_of(basis.month + 1) - timedelta(1))
-    for year in range(start, last_year + 1):
-        schemes = scheme_years(history, accounts, year, closed, until)
-        closing = schemes[0].accounts
+    for schemes in scheme_years(history, accounts, years, closed, until):
+        year, closing = schemes[0].number, schemes[0].accounts
         if year >= first_year:
             dues = [stream for scheme in schemes for stream in _dues(scheme)]
             yield YearDues(year, dues, accounts, closing, history.next_event(year, until))

@@ -10,7 +10,7 @@ There are two ways through the years, and both take the fold's one year step:
 Both end in the same accounts, which `verify` proves.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from datetime import date
 
 import numpy as np
@@ -21,6 +21,7 @@ from ledger.fold.accounts import Accounts, carried_over, overwritten, selected
 from ledger.fold.closing import Step
 from ledger.fold.life_events import InYear, apply_life_events
 from ledger.fold.postings.declaration import Year
+from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
 from ledger.journal.rows import Rows
 from ledger.money import Ints
@@ -61,20 +62,28 @@ def year_step(history: History, accounts: Accounts, year: int, through_entry: in
     return closing.close(before_close, close.terms, close.bequests, published_deaths)
 
 
-def before_close(journal: Journal, lived: InYear, closed: int) -> list[Year]:
-    """Each scheme's part of a year that is after the close of `closed`."""
-    terms = journal.terms(lived.year, closed)
-    return [Year(name, lived, terms.values_of(name), lived.after) for name in lived.law]
-
-
 def scheme_years(
-    history: History, accounts: Accounts, year: int, closed: int, until: date | None = None
-) -> list[Year]:
-    """From last year's `accounts`: with its close if that is by `closed`, or else to `until`."""
+    history: History,
+    accounts: Accounts,
+    years: Iterable[int],
+    closed: int,
+    until: date | None = None,
+) -> Iterator[list[Year]]:
+    """Each scheme's part of each of `years`, from the `accounts` that the year before them left.
+
+    A year through `closed` comes with its close, and a later one runs to `until`. After the first
+    of those they are provisional: nothing is credited, revalued or indexed on the way.
+    """
     journal, head = history.journal, history.journal.head.number
-    if year <= closed:
-        return year_step(history, accounts, year, head).scheme_years()
-    return before_close(journal, in_year(history, accounts, year, head, until, closed), closed)
+    for year in years:
+        if year <= closed:
+            schemes = year_step(history, accounts, year, head).scheme_years()
+        else:
+            lived = in_year(history, accounts, year, head, until, closed)
+            terms = journal.terms(year, closed)
+            schemes = [Year(name, lived, terms.values_of(name), lived.after) for name in lived.law]
+        accounts = schemes[0].accounts
+        yield schemes
 
 
 def replay(history: History, through: int | None = None) -> Iterator[Step]:
@@ -163,10 +172,8 @@ def _corrected(
             accounts = selected(accounts, slots)
         if start == year:
             return accounts
-    history = load_history(
-        journal, key_range, range(start + (accounts is not None), year + 1), summed=True
-    )
-    history = history if slots is None else history.select(slots)
+    years = range(start + (accounts is not None), year + 1)
+    history = load_history(journal, key_range, years, summed=True, slots=slots)
     accounts = history.opening(through_entry) if accounts is None else accounts
     for replayed in range(start + 1, year + 1):
         accounts = year_step(history, accounts, replayed, through_entry).closing
@@ -184,37 +191,41 @@ def last_close_by(journal: Journal, day: date) -> int:
     return min(year if calendar.ends_year(day) else year - 1, journal.open_year - 1)
 
 
-def since_close(
-    history: History, accounts: Accounts, day: date, closed: int | None = None
-) -> Iterator[InYear]:
-    """Each year from the last close in effect, or from that of `closed`, through `day`.
+def member_history(journal: Journal, key: int) -> History:
+    key_range, slot = divmod(key, RANGE)
+    return load_history(journal, key_range, slots=np.array([slot]))
 
-    Those after the first are provisional: nothing is credited, revalued or indexed on the way.
-    """
+
+def years_through(history: History, day: date) -> Iterator[list[Year]]:
+    """From the opening through `day`, each year with its close if that is in effect."""
     journal = history.journal
-    closed = last_close_by(journal, day) if closed is None else closed
-    last_year = journal.calendar.year_of(day)
-    for year in range(closed + 1, last_year + 1):
-        if (
-            year in (closed + 1, last_year)
-            or year in journal.laws
-            or year in journal.years_with_rises()
-            or history.years(range(year, year + 1))
-        ):
-            lived = in_year(history, accounts, year, journal.head.number, day, closed)
-            accounts = lived.after
-            yield lived
+    closed, accounts = last_close_by(journal, day), history.opening(journal.head.number)
+    years = range(journal.first_year, journal.calendar.year_of(day) + 1)
+    return scheme_years(history, accounts, _eventful(history, years, closed), closed, day)
+
+
+def years_since(
+    journal: Journal, key_range: int, first_year: int, day: date, slots: Ints | None = None
+) -> Iterator[list[Year]]:
+    """The same from `first_year`, which comes even if `day` is its eve. For `slots`, or for all."""
+    closed = last_close_by(journal, day)
+    years = range(first_year, max(first_year, journal.calendar.year_of(day)) + 1)
+    history = load_history(journal, key_range, years, closed, summed=True, slots=slots)
+    accounts = corrected_accounts(journal, key_range, first_year - 1, slots)
+    return scheme_years(history, accounts, _eventful(history, years, closed), closed, day)
+
+
+def _eventful(history: History, years: range, closed: int) -> list[int]:
+    """Without the provisional years on the way in which nothing moves an account."""
+    dated = {*history.journal.laws, *history.journal.years_with_rises(), *history.years(years)}
+    return [year for year in years if year <= closed + 1 or year in dated or year == years[-1]]
 
 
 def accounts_on(journal: Journal, key_range: int, day: date) -> Accounts:
     """At the end of `day`."""
-    year = last_close_by(journal, day)
-    accounts = corrected_accounts(journal, key_range, year)
-    if day == journal.calendar.last_day(year):
-        return accounts
-    history = load_history(
-        journal, key_range, range(year + 1, journal.calendar.year_of(day) + 1), year
-    )
-    for lived in since_close(history, accounts, day):
-        accounts = lived.after
+    closed = last_close_by(journal, day)
+    if day == journal.calendar.last_day(closed):
+        return corrected_accounts(journal, key_range, closed)
+    for schemes in years_since(journal, key_range, closed + 1, day):
+        accounts = schemes[0].accounts
     return accounts

@@ -3,9 +3,10 @@
 import numpy as np
 import polars as pl
 
-from ledger.journal.facts import RANGE, SURVIVORS, WITH_OPTIONAL, not_reversed
+from ledger.journal.facts import SURVIVORS, WITH_OPTIONAL, not_reversed
 from ledger.journal.journal import Journal
 from ledger.journal.members import ids_of
+from ledger.journal.rows import slots_by_range
 from ledger.money import Ints
 
 
@@ -35,5 +36,4 @@ def deceased_ids(journal: Journal, deceased: pl.Series) -> pl.Series:
 def accounts_paying(journal: Journal, payees: Ints) -> dict[int, Ints]:
     """By key range, the slots of the accounts from which these members' dues come."""
     deceased = survivor_links(journal, pl.col("survivor").is_in(payees.tolist()))["key"]
-    keys = np.union1d(payees, deceased.to_numpy())
-    return {int(at): keys[keys // RANGE == at] % RANGE for at in np.unique(keys // RANGE)}
+    return slots_by_range(np.union1d(payees, deceased.to_numpy()))

@@ -1,22 +1,23 @@
 """The limits on a commutation, which only a replay shows: they rest on the pension awarded."""
 
 from collections.abc import Iterator
-from datetime import date
+from datetime import MAXYEAR, date
 from decimal import Decimal
 
 import numpy as np
 import polars as pl
 
 from jobs.intake.batch import Batch
-from jobs.intake.checks.replays import replayed_years, touched_slots, years_of_members
+from jobs.intake.checks.replays import keys_moved, years_of
+from jobs.intake.recorded import standing
 from ledger.dates import first_of
 from ledger.fold.inputs import COMMUTE_ALL
-from ledger.fold.life_events import InYear
-from ledger.journal import events, facts, rows
+from ledger.fold.postings.declaration import Year
+from ledger.journal import events
 from ledger.journal.facts import RETIREMENTS
 from ledger.journal.journal import Journal, events_of
 from ledger.journal.members import few_named
-from ledger.money import WHOLE, Ints, decimal, units
+from ledger.money import WHOLE, decimal, units
 from ledger.warnings import Code
 
 IDENTITY = ["key", "scheme", "date"]
@@ -28,13 +29,14 @@ def check_commutations(batch: Batch, after: Journal) -> None:
     """Refuses the batch's own. One that was within its limit when it was recorded is a warning."""
     if not any(scheme.commutation for scheme in after.every_scheme):
         return
-    now, before = [], set()
-    for key_range in after.key_ranges:
-        if len(slots := _exposed(after, key_range)) and (
-            breaches := list(_breaches(after, key_range, slots))
-        ):
-            now += breaches
-            before |= set(_breaches(batch.journal, key_range, slots))
+    if any(isinstance(event, _PRICING) for event in events_of(after.head)):
+        exposed = standing(after, RETIREMENTS, None, range(after.open_year, MAXYEAR))
+    else:
+        exposed = standing(after, RETIREMENTS, keys_moved(after))
+    exposed = exposed.filter(pl.col("commuted_cents") != 0)
+    if not (now := list(_breaches(after, exposed))):
+        return
+    before = set(_breaches(batch.journal, exposed))
     beyond = pl.DataFrame(now, _SCHEMA, orient="row")
     new = beyond.filter(pl.Series([breach not in before for breach in now], dtype=pl.Boolean))
     if (fresh := batch.fresh.get(RETIREMENTS)) is not None:
@@ -54,26 +56,12 @@ def check_commutations(batch: Batch, after: Journal) -> None:
         batch.caution(Code.COMMUTATION_LIMIT, text)
 
 
-def _exposed(after: Journal, key_range: int) -> Ints:
-    """The slots that have a commutation, and whose awards the last entry can have changed."""
-    segments = after.segments(RETIREMENTS.name, key_range)
-    if any(isinstance(event, _PRICING) for event in events_of(after.head)):
-        segments, touched = [part for part in segments if part.year >= after.open_year], None
-    elif not len(touched := touched_slots(after, key_range)):
-        return touched
-    segments = [segment for segment in segments if segment.version == facts.WITH_OPTIONAL]
-    recorded = rows.load(after, segments, ["commuted_cents"]).columns
-    commuting = np.unique(recorded["slot"][recorded["commuted_cents"] != 0])
-    return commuting if touched is None else np.intersect1d(commuting, touched)
-
-
-def _breaches(journal: Journal, key_range: int, slots: Ints) -> Iterator[tuple[object, ...]]:
-    for in_year in replayed_years(journal, RETIREMENTS, key_range, slots, journal.first_year):
-        for name, year in in_year.schemes.items():
-            for commuted in year.commutations:
-                for row in np.flatnonzero(commuted.beyond_the_limit).tolist():
-                    key = int(in_year.members.keys[commuted.slots[row]])
-                    yield key, name, first_of(commuted.month[row]), commuted.breach(row)
+def _breaches(journal: Journal, retirements: pl.DataFrame) -> Iterator[tuple[object, ...]]:
+    for year in years_of(journal, retirements):
+        for commuted in year.events.commutations:
+            for row in np.flatnonzero(commuted.beyond_the_limit).tolist():
+                key = int(year.members.keys[commuted.slots[row]])
+                yield key, year.name, first_of(commuted.month[row]), commuted.breach(row)
 
 
 def note_small_pensions(batch: Batch, after: Journal) -> None:
@@ -83,8 +71,7 @@ def note_small_pensions(batch: Batch, after: Journal) -> None:
         return
     fresh = fresh.filter(pl.col("commuted_cents") != COMMUTE_ALL, share_millionths=WHOLE)
     recorded = set(fresh.select(IDENTITY).iter_rows())
-    years = years_of_members(after, RETIREMENTS, fresh)
-    small = [row for in_year in years for row in _small(in_year) if row[:3] in recorded]
+    small = [row for year in years_of(after, fresh) for row in _small(year) if row[:3] in recorded]
     if small:
         pensions = pl.DataFrame(sorted(small), [*IDENTITY, "pension"], orient="row")
         named = few_named(after, pensions, "{member} ({pension:,f} a year)")
@@ -92,12 +79,11 @@ def note_small_pensions(batch: Batch, after: Journal) -> None:
         batch.caution(Code.SMALL_PENSION, text)
 
 
-def _small(in_year: InYear) -> Iterator[tuple[int, str, date, Decimal]]:
+def _small(year: Year) -> Iterator[tuple[int, str, date, Decimal]]:
     """Each retirement's key, scheme and day, with the whole pension before any commutation."""
-    for name, year in in_year.schemes.items():
-        for done in year.liquidations if in_year.law[name].commutation else ():
-            limit = units(in_year.terms[name].values.get("small_pension", 0), 2)
-            pensions = done.in_payment + done.awarded
-            for row in np.flatnonzero((pensions > 0) & (pensions <= limit)).tolist():
-                key = int(in_year.members.keys[done.slots[row]])
-                yield key, name, first_of(done.month[row]), decimal(pensions[row])
+    for done in year.events.liquidations if year.scheme.commutation else ():
+        limit = units(year.terms.values.get("small_pension", 0), 2)
+        pensions = done.in_payment + done.awarded
+        for row in np.flatnonzero((pensions > 0) & (pensions <= limit)).tolist():
+            key = int(year.members.keys[done.slots[row]])
+            yield key, year.name, first_of(done.month[row]), decimal(pensions[row])

@@ -9,7 +9,7 @@ import polars as pl
 
 from jobs.close.left_behind import left_behind, left_behind_warnings
 from jobs.intake.batch import Batch
-from jobs.intake.checks.replays import years_of_members
+from jobs.intake.checks.replays import years_of
 from jobs.intake.doubts.touched import keys_changed, rows_changed
 from jobs.intake.kinds.retirements import too_early
 from jobs.intake.recorded import standing, with_births
@@ -68,14 +68,13 @@ def _gap(journal: Journal, split: pl.DataFrame) -> str:
 
 def _emptyings(journal: Journal, rows: pl.DataFrame) -> Iterator[tuple[object, ...]]:
     """For each `all` of their members: what it moves, and the pension that the year leaves."""
-    for in_year in years_of_members(journal, TRANSFERS, rows):
-        for name, year in in_year.schemes.items():
-            pensions = in_year.after.schemes[name].pension
-            for moved in year.transfers:
-                for row in np.flatnonzero(moved.asked.empties).tolist():
-                    slot, day = moved.slots[row], first_of(moved.asked.month[row])
-                    key = int(in_year.members.keys[slot])
-                    yield key, name, day, int(moved.balance[row]), int(pensions[slot])
+    for year in years_of(journal, rows):
+        pensions = year.in_year.after.schemes[year.name].pension
+        for moved in year.events.transfers:
+            for row in np.flatnonzero(moved.asked.empties).tolist():
+                slot, day = moved.slots[row], first_of(moved.asked.month[row])
+                key = int(year.members.keys[slot])
+                yield key, year.name, day, int(moved.balance[row]), int(pensions[slot])
 
 
 def _with_amounts_emptied(journal: Journal, rows: pl.DataFrame) -> pl.DataFrame:

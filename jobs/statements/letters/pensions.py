@@ -5,7 +5,6 @@ from collections.abc import Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cache
 
-import numpy as np
 import polars as pl
 
 from jobs.statements.figures.editions import LATEST, notation_of
@@ -89,7 +88,7 @@ def survivor_letters(journal: Journal, keys: Ints) -> dict[Subject, Content]:
     last_year = days.select(pl.max_horizontal(journal.calendar.year_of(pl.all()).max())).item()
     parts = defaultdict(list)
     shares = {}  # by survivor, deceased, scheme and last month
-    for priced in priced_years(journal, deceased.to_numpy().astype(np.int64), (last_year or 0) + 1):
+    for priced in priced_years(journal, deceased, (last_year or 0) + 1):
         for subject, part in _started(priced, ids):
             if subject.key in wanted:
                 parts[subject].append(part)
