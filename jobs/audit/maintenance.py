@@ -12,7 +12,7 @@ from jobs.runtime.progress import tracked
 from jobs.runtime.recording import locked
 from ledger.journal import events
 from ledger.journal.facts import RANGE
-from ledger.journal.journal import Journal, event_row, open_journal
+from ledger.journal.journal import Journal, open_journal
 from ledger.journal.members import required_keys
 from ledger.replay import replay, restatements, snapshots
 from ledger.replay.history import load_history
@@ -92,7 +92,7 @@ def erase(store: Store, request: Request, member_ids: Sequence[str]) -> Erased:
         if not count():
             return Proposal(journal)
         event = events.DetailsChanged(members=count(), erased=True)
-        draft = request.draft("erase", [event_row(event, datetime.now(UTC).date())])
+        draft = request.draft("erase", datetime.now(UTC).date(), [event])
         return Proposal(journal.plus(draft), write_beside=write_blanks)
 
     _, outcome = pass_gate(store, request, plan)

@@ -19,7 +19,7 @@ from ledger.fold.inheritance import Bequest, share_out
 from ledger.fold.life_events import InYear
 from ledger.fold.tally import Tally, combined, observe
 from ledger.journal.approvals import awaited
-from ledger.journal.journal import Journal, event_row, open_journal
+from ledger.journal.journal import Journal, open_journal
 from ledger.journal.payrolls import payroll_totals
 from ledger.journal.rows import Table
 from ledger.money import Ints
@@ -231,11 +231,8 @@ def closed_in_memory(
             yield sums
 
     totals = combined(posted(), schemes)
-    rows = [
-        event_row(event, journal.calendar.last_day(year))
-        for event in year_end.close_events(journal, decided, bequests, totals, digests)
-    ]
-    after = journal.plus(request.draft(f"close {year}", rows))
+    recorded = year_end.close_events(journal, decided, bequests, totals, digests)
+    after = journal.plus(request.draft(f"close {year}", journal.calendar.last_day(year), recorded))
     after.store = after.store.holding_snapshots(year, sealed)
     return after, sealed
 

@@ -12,7 +12,7 @@ from jobs.runtime.progress import tracked
 from ledger.errors import Refusal
 from ledger.journal import events
 from ledger.journal.approvals import signatures_of
-from ledger.journal.journal import Journal, event_row, open_journal
+from ledger.journal.journal import Journal, open_journal
 from ledger.money import decimal
 from ledger.replay import snapshots
 from ledger.replay.corrections import with_restatements
@@ -48,8 +48,8 @@ def reopen(store: Store, request: Request, year: int, keys: Sequence[str | Path]
         event = _superseding(journal, year)
         if not request.dry_run:
             require_consent(journal, [event])
-        rows = [event_row(event, journal.calendar.last_day(year))]
-        after = with_restatements(journal, request.draft(f"reopen {year}", rows), tracked)
+        draft = request.draft(f"reopen {year}", journal.calendar.last_day(year), [event])
+        after = with_restatements(journal, draft, tracked)
 
         def drop_snapshots(connection: Connection) -> None:
             snapshot_rows.drop(connection, keep=snapshots.years_kept(journal.closes) - {year})

@@ -26,6 +26,7 @@ from ledger.journal.facts import RANGE, RETIREMENTS
 from ledger.journal.journal import Journal
 from ledger.replay.corrections import with_restatements
 from ledger.store import details
+from ledger.store.entries import Draft
 from ledger.store.store import Store
 from ledger.warnings import Code, CodedWarning
 
@@ -103,7 +104,14 @@ def checked_batch(journal: Journal, request: Request, plan: Plan) -> CheckedBatc
     batch, after = plan.prepare(journal), journal
     add_survivors(batch)
     if batch.is_sound and not batch.problems and (batch.events or batch.segments):
-        draft = request.draft(plan.action, batch.events, batch.segments, batch.sources)
+        draft = Draft(
+            plan.action,
+            request.operator,
+            request.reason,
+            batch.sources,
+            batch.events,
+            batch.segments,
+        )
         after = with_restatements(journal, draft, tracked)
         for validate in VALIDATORS:
             validate(batch, after)

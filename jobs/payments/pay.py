@@ -20,7 +20,7 @@ from ledger.dates import first_of
 from ledger.errors import Refusal
 from ledger.fold.payments import Payments, apply_recovery, summed
 from ledger.journal import events, facts
-from ledger.journal.journal import Journal, event_row
+from ledger.journal.journal import Journal
 from ledger.journal.new_segments import new_segments
 from ledger.journal.runs import FIGURES, HELD_FIGURES, Run, runs_of
 from ledger.journal.strays import warn_of_strays
@@ -157,7 +157,7 @@ def _draft(journal: Journal, request: Request, runs: list[Run], month: int) -> D
         totals=payments.totals,
     )
     segments = _segments(journal, payments, journal.calendar.year_of(day))
-    return request.draft(f"pay {month_text(month)}", [event_row(event, day)], segments)
+    return request.draft(f"pay {month_text(month)}", day, [event], segments)
 
 
 def _require_turn(journal: Journal, runs: list[Run], month: int) -> None:

@@ -1,7 +1,8 @@
 """The one way into the journal: plan an entry, check it, and append it, all or nothing."""
 
-from collections.abc import Callable, Collection, Sequence
+from collections.abc import Callable, Collection, Iterable, Sequence
 from dataclasses import dataclass, field, fields
+from datetime import date
 from decimal import Decimal
 from pathlib import Path
 from typing import Any, TypeVar
@@ -10,9 +11,10 @@ from sqlalchemy import Connection
 
 from jobs.runtime.recording import locked
 from ledger.errors import Refusal
-from ledger.journal.journal import Journal, open_journal
+from ledger.journal.events import Event
+from ledger.journal.journal import Journal, event_row, open_journal
 from ledger.replay.roll_up import caches_due
-from ledger.store.entries import Draft, EventRow, NewSegment, Source
+from ledger.store.entries import Draft, NewSegment
 from ledger.store.store import Store
 from ledger.text import nearest
 from ledger.warnings import Code, CodedWarning, Disallowed
@@ -48,13 +50,11 @@ class Request:
             raise Disallowed(warnings, self.allow)
 
     def draft(
-        self,
-        action: str,
-        events: Sequence[EventRow],
-        segments: Sequence[NewSegment] = (),
-        sources: Sequence[Source] = (),
+        self, action: str, day: date, events: Iterable[Event], segments: Sequence[NewSegment] = ()
     ) -> Draft:
-        return Draft(action, self.operator, self.reason, sources, events, segments)
+        """An entry that comes from no file, and whose events all take effect on `day`."""
+        rows = [event_row(event, day) for event in events]
+        return Draft(action, self.operator, self.reason, (), rows, segments)
 
 
 @dataclass

@@ -13,7 +13,7 @@ from jobs.runtime.gate import Proposal, Request, pass_gate
 from ledger.errors import Refusal
 from ledger.journal import events
 from ledger.journal.approvals import signer_of
-from ledger.journal.journal import Journal, event_row
+from ledger.journal.journal import Journal
 
 
 def consenting(journal: Journal, header: events.Header, text: str) -> list[str]:
@@ -61,8 +61,7 @@ def give_consent(
         new = {name: consent for name, consent in by_signer.items() if name not in given}
         if not new:
             return Proposal(now)
-        rows = [event_row(consent, datetime.now(UTC).date()) for consent in new.values()]
-        return Proposal(now.plus(request.draft("consent", rows)))
+        return Proposal(now.plus(request.draft("consent", datetime.now(UTC).date(), new.values())))
 
     pass_gate(journal.store, request, plan)
 

@@ -13,7 +13,7 @@ from jobs.runtime.gate import Outcome, Proposal, Request, pass_gate
 from ledger.errors import Refusal
 from ledger.journal import events
 from ledger.journal.approvals import approvals_missing, signatures_of, signer_of
-from ledger.journal.journal import Journal, event_row, open_journal
+from ledger.journal.journal import Journal, open_journal
 from ledger.journal.ssh_keys import fingerprint, key_in
 from ledger.store.store import Store
 
@@ -82,8 +82,8 @@ def sign_close(
         if own_key in signatures:
             return Proposal(journal)
         new = [commitment, event] if is_first and commitment else [event]
-        rows = [event_row(recorded, journal.calendar.last_day(year)) for recorded in new]
-        return Proposal(journal.plus(request.draft(f"sign {year}", rows)))
+        draft = request.draft(f"sign {year}", journal.calendar.last_day(year), new)
+        return Proposal(journal.plus(draft))
 
     try:
         proposal, outcome = pass_gate(store, request, plan)

@@ -27,7 +27,7 @@ from jobs.statements.run.folder import FLAT_UP_TO, Inputs, Row, digest, file_nam
 from jobs.statements.run.plan import PACES, ledger_mark, require_format
 from ledger.errors import Refusal
 from ledger.journal import events, facts
-from ledger.journal.journal import Journal, event_row, open_journal
+from ledger.journal.journal import Journal, open_journal
 from ledger.journal.members import ids_of
 from ledger.store.store import Store
 
@@ -137,9 +137,7 @@ def _record(store: Store, request: Request, journal: Journal, letters: Sequence[
                 )
         event = events.LettersIssued(drawn_from=journal.head.number)
         day = now.calendar.first_day(now.open_year)
-        return Proposal(
-            now.plus(request.draft(ACTION, [event_row(event, day)], listing(now, letters)))
-        )
+        return Proposal(now.plus(request.draft(ACTION, day, [event], listing(now, letters))))
 
     return pass_gate(store, request, plan)[1]
 

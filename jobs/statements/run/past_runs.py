@@ -7,7 +7,7 @@ from jobs.runtime.gate import Outcome, Proposal, Request, pass_gate
 from jobs.statements.figures.editions import LATEST
 from jobs.statements.figures.estimates import Assumptions
 from ledger.journal import events
-from ledger.journal.journal import Journal, event_row, events_of, open_journal
+from ledger.journal.journal import Journal, events_of, open_journal
 from ledger.replay.corrections import reaching_back
 
 ACTION = "statements"
@@ -95,8 +95,6 @@ def record(journal: Journal, issue: Issue, members: Sequence[str], request: Requ
             edition=issue.edition,
             assumptions=issue.assumed._asdict() if issue.assumed else {},
         )
-        return Proposal(
-            now.plus(request.draft(ACTION, [event_row(event, now.calendar.last_day(year))]))
-        )
+        return Proposal(now.plus(request.draft(ACTION, now.calendar.last_day(year), [event])))
 
     return pass_gate(journal.store, request, plan)[1]
