@@ -41,10 +41,10 @@ def measure(db: Path, requests: int = 40) -> None:
     del members
 
     kinds = {
-        f"`{page}`": [f"{page}?{urlencode({'id': one})}" for one in ids] for page in MEMBER_PAGES
+        f"`{page}`": [f"{page}?{urlencode({'id': text})}" for text in ids] for page in MEMBER_PAGES
     }
-    kinds["Search by id"] = [f"/members?{urlencode({'q': one})}" for one in ids]
-    kinds["Search by name"] = [f"/members?{urlencode({'q': one})}" for one in names]
+    kinds["Search by id"] = [f"/members?{urlencode({'q': text})}" for text in ids]
+    kinds["Search by name"] = [f"/members?{urlencode({'q': text})}" for text in names]
     moments = random.Random(1).choices(
         range(journal.head.number // 2, journal.head.number), k=len(ids)
     )
@@ -78,10 +78,10 @@ def _server(db: Path) -> Iterator[tuple[HTTPConnection, psutil.Process]]:
     with subprocess.Popen(command, env=environment, stdout=subprocess.PIPE, text=True) as server:
         try:
             assert server.stdout
-            found = re.search(r":([0-9]+)/", server.stdout.readline() + server.stdout.readline())
-            if not found:
+            port = re.search(r":([0-9]+)/", server.stdout.readline() + server.stdout.readline())
+            if not port:
                 raise SystemExit("The server did not start.")
-            yield HTTPConnection("127.0.0.1", int(found[1])), psutil.Process(server.pid)
+            yield HTTPConnection("127.0.0.1", int(port[1])), psutil.Process(server.pid)
         finally:
             server.terminate()
 

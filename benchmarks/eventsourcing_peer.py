@@ -44,6 +44,8 @@ def replay_sample(folder: Path, keys: pl.Series) -> tuple[dict[int, int], float]
     application.save(*accounts.values())
 
     began = time.perf_counter()
-    balances = {key: application.repository.get(one.id).balance for key, one in accounts.items()}
+    balances = {
+        key: application.repository.get(account.id).balance for key, account in accounts.items()
+    }
     seconds = time.perf_counter() - began
     return balances, sum(account.version for account in accounts.values()) / seconds

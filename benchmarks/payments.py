@@ -47,16 +47,21 @@ def payments(root: Path, members: int, years: int) -> None:
     late = root / f"late-payments-{members}"
     once(late, lambda: _build(late, members, 119))
     timed = (
-        partial(on_copy, one / "before-120.db", "pay", last, "--output", out, runs=1)
-        for one in (folder, late)
+        partial(on_copy, home / "before-120.db", "pay", last, "--output", out, runs=1)
+        for home in (folder, late)
     )
-    many, one = in_turn(*timed, runs=15)  # the difference is smaller than the noise of five
+    after_many, after_one = in_turn(
+        *timed, runs=15
+    )  # the difference is smaller than the noise of five
     show(
-        "That month after 119 runs, and after one", many, one, f"{many.seconds / one.seconds:.2f} ×"
+        "That month after 119 runs, and after one",
+        after_many,
+        after_one,
+        f"{after_many.seconds / after_one.seconds:.2f} ×",
     )
     show("`dues` for a month, to CSV", run_command(db, "dues", last, "--output", out))
     show("`dues` of one member", run_command(db, "dues", last, "--member", "00000001"))
     show(f"`verify`, with {len(runs)} runs", run_command(db, "verify", runs=1))
-    stored = [one for one in journal.entries[runs[-1].entry - 1].segments if one.name == PAID]
+    stored = [part for part in journal.entries[runs[-1].entry - 1].segments if part.name == PAID]
     size = sum(map(len, journal.store.read(stored)))
     show("Storage of a run", f"{size / runs[-1].event.payees:.1f} bytes a payee")

@@ -32,9 +32,9 @@ WRITERS = ("import", "close")
 
 def _describe(db: Path) -> None:
     journal = journal_of(db)
-    segments = [one for entry in journal.entries for one in entry.segments]
+    segments = [segment for entry in journal.entries for segment in entry.segments]
     counts = {
-        name: sum(one.row_count for one in segments if one.name == name)
+        name: sum(segment.row_count for segment in segments if segment.name == name)
         for name in dict.fromkeys([facts.RESTATED, *(fact.name for fact in facts.FOLDED)])
     }
     size, rows = db.stat().st_size, ", ".join(f"{n:,} {name}" for name, n in counts.items() if n)
@@ -90,7 +90,7 @@ def national(root: Path, members: int, years: int) -> None:
         now, then = in_turn(partial(_run, folder, work), partial(_run, old, work, env))
         show(what, now, f"{then.seconds:.2f} s", f"{now.seconds / then.seconds:.2f}")
     now, then = in_turn(
-        *(partial(run_module, "jobs", "--help", runs=1, env=one) for one in (None, env))
+        *(partial(run_module, "jobs", "--help", runs=1, env=rival) for rival in (None, env))
     )
     show("`--help`", now, f"{then.seconds:.2f} s", f"{now.seconds / then.seconds:.2f}")
     peers.compare(journal_of(db), folder, partial(run_command, db, "verify", runs=1))
@@ -117,7 +117,7 @@ def features(root: Path, members: int, years: int) -> None:
 def best_years(root: Path, members: int, years: int) -> None:
     folders = ledgers.best_years(root, members, years), ledgers.plain(root, members, years)
     best, euro = in_turn(
-        *(partial(run_command, one / LEDGER, "verify", runs=1) for one in folders), runs=3
+        *(partial(run_command, folder / LEDGER, "verify", runs=1) for folder in folders), runs=3
     )
     show("`verify`, best 25 years", best, f"{best.seconds / euro.seconds:.2f} × the euro account's")
 
@@ -189,8 +189,8 @@ def browsing(root: Path, members: int, years: int) -> None:
 
 
 SUITES = {
-    one.__name__: one
-    for one in (
+    suite.__name__: suite
+    for suite in (
         national,
         features,
         best_years,

@@ -19,7 +19,7 @@ def sample():
     while not time.sleep(0.25):
         with contextlib.suppress(psutil.Error):
             family = psutil.Process().children(recursive=True)
-            peak = max(peak, sum(one.memory_info().rss for one in family) / 1024)
+            peak = max(peak, sum(child.memory_info().rss for child in family) / 1024)
 threading.Thread(target=sample, daemon=True).start()
 began = time.perf_counter()
 subprocess.run(sys.argv[1:], check=True, stdout=subprocess.DEVNULL)
@@ -51,7 +51,7 @@ def run_module(
 ) -> Cost:
     """The median time and the largest memory of `python -m ...`. `before` precedes each run."""
     costs = []
-    python = [sys.executable, *["-P"] * bool(env)]  # another release must not see this checkout
+    python = [sys.executable, *(["-P"] if env else [])]  # a release must not see this checkout
     for _ in range(runs):
         if before:
             before()

@@ -28,6 +28,7 @@ reference_salary = 40000
 minimum_age = 60
 legal_age = 67
 """
+DEATHS = 0.003  # of the first pensioners, each month
 PENSIONERS, MOVERS = 0.26, 0.04  # of the members; of those who work, each year
 
 
@@ -37,9 +38,12 @@ class Fund:
     employers: int
     length: int  # in years
     collects: bool = False  # whether it keeps accounts for its employers
+    mortal: bool = False  # whether pensioners die each month, in every key range
 
     def __str__(self) -> str:
         size = f"{self.members}x{self.employers}x{self.length}"
+        if self.mortal:
+            return f"{size}-mortal"
         return f"{size}-collecting" if self.collects else size
 
     @property
@@ -123,6 +127,14 @@ class Fund:
             ).write_csv(folder / f"salaries-{year}.csv")
             for month in range(1, 13) if self.collects else ():
                 self._receipts(year, month).write_csv(folder / f"receipts-{year}-{month:02}.csv")
+            for month in range(1, 13) if self.mortal else ():
+                self._deaths(year, month).write_csv(folder / f"deaths-{year}-{month:02}.csv")
+
+    def _deaths(self, year: int, month: int) -> pl.DataFrame:
+        pensioners = self._random(9).permutation(np.flatnonzero(self._retired))
+        count, earlier = round(DEATHS * len(pensioners)), 12 * (year - self.years[0]) + month - 1
+        dying = pensioners[earlier * count : (earlier + 1) * count]
+        return pl.select(ids(dying), date=pl.date(year, month, 15))
 
     def _receipts(self, year: int, month: int) -> pl.DataFrame:
         """Each employer pays 19% of the month's pay. The first pays nothing, and each year some of

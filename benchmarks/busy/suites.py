@@ -18,8 +18,10 @@ from ledger.journal.runs import runs_of
 FUND = Fund(260_000, 200, 10)
 YOUNG, OLD = Fund(260_000, 200, 2), Fund(260_000, 200, 20)
 COLLECTING = Fund(260_000, 200, 10, collects=True)
+MORTAL = Fund(260_000, 200, 10, mortal=True)
 MILLION = Fund(1_000_000, 2000, 5)
 ROUNDS, FEWER_ROUNDS = 5, 3  # in the suite `busy`, and in the others
+MORE_ROUNDS = 15  # where the target is closer than the noise of five
 MOST_MEGABYTES = 2000
 Work = Callable[[Path], Cost]  # one run, on a ledger
 
@@ -140,6 +142,14 @@ def collecting(root: Path, measure: bool = True) -> None:
     _judge_books(db, "A month's `books` with `collection`, beside `status`")
 
 
+def mortal(root: Path, measure: bool = True) -> None:
+    """With deaths in every month and key range, so that each payment run is replayed."""
+    ledgers = [Ledgers(root, fund).closed() for fund in (MORTAL, FUND)]
+    if measure:
+        verify = (partial(run_command, db, "verify", runs=1) for db in ledgers)
+        show("`verify`, with deaths each month and without", *in_turn(*verify, runs=FEWER_ROUNDS))
+
+
 def ageing(root: Path, measure: bool = True) -> None:
     """After 20 years, beside the same fund after 2."""
     old, young = Ledgers(root, OLD), Ledgers(root, YOUNG)
@@ -187,7 +197,7 @@ def yearly(root: Path, measure: bool = True) -> None:
     for what, command in commands.items():
         rivals = ((now, None), (then, release.environment(root)))
         runs = (partial(on_copy, db, *command, runs=1, env=env) for db, env in rivals)
-        _judge(what, in_turn(*runs, runs=ROUNDS), most=1.1)
+        _judge(what, in_turn(*runs, runs=MORE_ROUNDS), most=1.1)
 
 
 def million(root: Path, measure: bool = True) -> None:
@@ -214,4 +224,6 @@ def million(root: Path, measure: bool = True) -> None:
         show(what, cost, f"2 GB, {'met' if cost.megabytes < MOST_MEGABYTES else 'MISSED'}")
 
 
-SUITES = {suite.__name__: suite for suite in (busy, collecting, ageing, upgraded, yearly, million)}
+SUITES = {
+    suite.__name__: suite for suite in (busy, collecting, mortal, ageing, upgraded, yearly, million)
+}

@@ -20,7 +20,7 @@ if __name__ == "__main__":
             ledger.import_files("salaries", payroll)
             for month in range(1, 13) if "--pay" in sys.argv else ():
                 ledger.pay(f"{year}-{month:02}")
-                for receipts in inputs.glob(f"receipts-{year}-{month:02}.csv"):
-                    ledger.import_files("receipts", receipts)
+                for file in inputs.glob(f"*-{year}-{month:02}.csv"):
+                    ledger.import_files(file.name.partition("-")[0], file)
             if payroll != payrolls[-1]:
                 ledger.close(year)
