@@ -8,6 +8,8 @@ class Refusal(Exception):
 class Damaged(Refusal):
     """Stored data that does not match its hash or its seal."""
 
+    advice = "No figure is shown from it. Run `verify`; if need be, restore a backup."
+
     def __init__(self, problem: str, entry: int | None = None) -> None:
         super().__init__(problem, entry)
         self.problem = problem
@@ -15,6 +17,12 @@ class Damaged(Refusal):
 
     def __str__(self) -> str:
         return self.problem if self.entry is None else f"entry {self.entry}: {self.problem}"
+
+
+class DamagedCache(Damaged):
+    """A snapshot or another cache, which can be made again. Its problem says how."""
+
+    advice = "No figure is shown from it. After `rebuild`, run `verify`."
 
 
 class Unavailable(Refusal):

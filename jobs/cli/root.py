@@ -149,10 +149,7 @@ class Commands(click.Group):
             failed = "Verification failed" if checking else "Damaged data"
             say(f"{failed}: {damage}.", err=True)
             if not checking and ctx.invoked_subcommand != "restore":
-                say(
-                    "No figure is shown from it. Run `verify`; if need be, restore a backup.",
-                    err=True,
-                )
+                say(damage.advice, err=True)
         except Refusal as refusal:
             say(f"Error: {refusal}", err=True)
         except OSError as error:

@@ -129,8 +129,7 @@ def _explained(request: Request, error: Exception) -> Response:
     match error:
         case Damaged():
             request.app.state.verification.saw(error)
-            advice = "No figure is shown from it. Run `verify`; if need be, restore a backup."
-            return refused(request, 500, f"Damaged data: {error}. {advice}")
+            return refused(request, 500, f"Damaged data: {error}. {error.advice}")
         case Refusal():
             return refused(request, 400, str(error))
         case RequestValidationError():

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from sqlalchemy import Connection, select
 
-from ledger.errors import Damaged
+from ledger.errors import DamagedCache
 from ledger.store.entries import sha256
 from ledger.store.tables import caches
 
@@ -57,5 +57,5 @@ def drop(connection: Connection, names: Collection[str] | None = None) -> None:
     connection.execute(query if names is None else query.where(caches.c.name.in_(names)))
 
 
-def damaged(name: str, problem: str) -> Damaged:
-    return Damaged(f"the cache {name!r} {problem}. {REBUILD}")
+def damaged(name: str, problem: str) -> DamagedCache:
+    return DamagedCache(f"the cache {name!r} {problem}. {REBUILD}")

@@ -4,7 +4,7 @@ from collections.abc import Collection, Mapping
 
 from sqlalchemy import Connection, select
 
-from ledger.errors import Damaged
+from ledger.errors import DamagedCache
 from ledger.store.entries import sha256
 from ledger.store.tables import snapshots
 
@@ -51,7 +51,7 @@ def drop_strays(
     connection.execute(snapshots.delete().where(stray))
 
 
-def damaged(year: int, key_range: int) -> Damaged:
-    return Damaged(
+def damaged(year: int, key_range: int) -> DamagedCache:
+    return DamagedCache(
         f"the snapshot of {year}, key range {key_range}, does not match its seal. {REBUILD}"
     )

@@ -158,6 +158,16 @@ def test_any_changed_cell_of_a_cache_is_reported_and_gives_no_wrong_figure(
         exposed.run("verify")
 
 
+def test_a_backup_is_advised_for_a_damaged_entry_and_not_for_a_damaged_cache(exposed):
+    sql(exposed, "UPDATE caches SET data = substr(data, 2) WHERE name = 'index'")
+    said = exposed.refused("account", "01")
+    assert "`pension-ledger rebuild`" in said and "backup" not in said
+    exposed.run("rebuild")
+    sql(exposed, "UPDATE entries SET operator = 'someone else' WHERE number = 7")
+    said = exposed.refused("account", "01")
+    assert "restore a backup" in said and "rebuild" not in said
+
+
 def test_a_cache_does_not_pass_for_another(exposed, original):
     [(digest, data)] = sql(exposed, "SELECT sha256, data FROM caches WHERE name = 'pay/2021/0'")
     for checksum in (digest, hashlib.sha256(data).hexdigest()):

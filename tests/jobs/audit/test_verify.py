@@ -77,7 +77,7 @@ def test_a_forged_snapshot_is_never_shown_or_built_upon(exposed):
     )
     result = exposed.call("accounts")
     assert (result.exit_code, result.stdout) == (1, "")
-    assert "rebuild" in result.stderr
+    assert "rebuild" in result.stderr and "backup" not in result.stderr
     assert "entry 12: the snapshot of 2023" in exposed.refused("verify")
 
 
