@@ -29,6 +29,8 @@ FOLDER = click.Path(file_okay=False, path_type=Path)
 class Year(click.IntRange):
     """2024; or 2024/25, unless the ledger's years are the ordinary ones."""
 
+    name = "year"  # which the help shows, in capitals
+
     def convert(self, value: Any, param: click.Parameter | None, ctx: click.Context | None) -> Any:
         if isinstance(value, str) and not value.isdigit():
             from ledger.calendar import split_year
