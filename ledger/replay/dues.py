@@ -86,12 +86,12 @@ def yearly_dues(
     for schemes in scheme_years(history, accounts, years, closed, until):
         year, closing = schemes[0].number, schemes[0].accounts
         if year >= first_year:
-            dues = [stream for scheme in schemes for stream in _dues(scheme)]
+            dues = [stream for scheme in schemes for stream in dues_of(scheme)]
             yield YearDues(year, dues, accounts, closing, history.next_event(year, until))
         accounts = closing
 
 
-def _dues(year: Year) -> Iterator[Dues]:
+def dues_of(year: Year) -> Iterator[Dues]:
     name, keys = year.name, year.in_year.members.keys
     own = year.own_pensions()[name]
     slots = own.rows_paying()

@@ -15,9 +15,9 @@ from jobs.statements.figures.member_years import Past
 from jobs.statements.figures.numerals import Json, written
 from jobs.statements.figures.payments_section import sums_for
 from ledger.fold.closing import Step
-from ledger.fold.postings.lump_sums import lump_sums_due
 from ledger.journal.runs import current_keys
 from ledger.money import Ints
+from ledger.replay.dues import dues_of
 
 Claim = Mapping[int, int]  # by pension year: a set of entries, in which bit n is entry n
 OTHER = ""  # beside each scheme's own pensions: top-ups, lump sums and survivors' pensions
@@ -51,24 +51,15 @@ def _due(past: Past, steps: Sequence[Step]) -> dict[str, Ints]:
     """To each of the members, by scheme. The first step is that of their own accounts."""
     keys = past.records.own.keys
     due: dict[str, Ints] = defaultdict(lambda: np.zeros(len(keys), np.int64))
-
-    def add(source: str, holders: Ints, amounts: Ints) -> None:
-        due[source] += sums_for(keys, current_keys(past.records.journal, holders), amounts)
-
     for at, step in enumerate(steps):
-        holders = step.in_year.members.keys
-        # A linked account may be that of one of the members too, and must not count twice.
-        counts = np.isin(holders, keys) == (at == 0)
-        for name, year in step.in_year.schemes.items():
-            add(name, holders, step.postings[name].due * counts)
-            slots, top_ups = step.of(name).top_ups()
-            if len(slots):
-                add(OTHER, holders[slots], top_ups.due() * counts[slots])
-            slots, by_month = lump_sums_due(step.of(name))
-            if len(slots):
-                add(OTHER, holders[slots], by_month.sum(axis=0) * counts[slots])
-            if at and year.survivors:
-                add(OTHER, year.survivors.rows.key, year.survivors.pensions.due())
+        for stream in (stream for name in step.postings for stream in dues_of(step.of(name))):
+            # A linked account may be that of one of the members too, and must not count twice.
+            is_linked = stream.type == "survivor" or ~np.isin(stream.payees, keys)
+            amounts = stream.pensions.due() * (is_linked == (at > 0))
+            source = stream.scheme if stream.type == "pension" else OTHER
+            due[source] += sums_for(
+                keys, current_keys(past.records.journal, stream.payees), amounts
+            )
     return due
 
 
