@@ -36,11 +36,11 @@ def ids_of(journal: Journal, keys: pl.Series) -> pl.Series:
     return asked.join(members, on="key", how="left", maintain_order="left")["member_id"]
 
 
-def few_named(journal: Journal, rows: pl.DataFrame, phrase: str) -> str:
+def few_named(journal: Journal, rows: pl.DataFrame, phrase: str, most: int = NAMED) -> str:
     """The first rows in words, and how many more. `phrase` takes their columns and `member`."""
-    first = rows.head(NAMED)
+    first = rows.head(most)
     named = first.with_columns(member=ids_of(journal, first["key"])).iter_rows(named=True)
-    return first_few(map(phrase.format_map, named), rows.height)
+    return first_few(map(phrase.format_map, named), rows.height, most)
 
 
 def in_use(journal: Journal) -> pl.Expr:

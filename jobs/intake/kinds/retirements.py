@@ -22,7 +22,7 @@ from ledger.dates import age_text, month_number
 from ledger.fold.inputs import COMMUTE_ALL, COMMUTE_WORDS
 from ledger.journal import events, facts
 from ledger.journal.journal import Journal, events_of
-from ledger.journal.members import ids_of
+from ledger.journal.members import few_named
 from ledger.money import WHOLE
 from ledger.mortality.life_table import latest_year
 from ledger.warnings import Code
@@ -133,10 +133,7 @@ def warn_of_new_ages(batch: Batch, after: Journal) -> None:
     rows = standing(after, facts.RETIREMENTS, None, range(after.open_year, 10_000))
     rows = with_births(after, rows)
     if (early := too_early(after, rows)).height:
-        first = early.head(5).with_columns(member=ids_of(after, early["key"].head(5)))
-        listed = ", ".join(
-            f"{member} on {day}" for member, day in first.select("member", DATE).rows()
-        )
+        listed = few_named(after, early.head(5), "{member} on {date}")
         batch.caution(
             Code.BELOW_MINIMUM_AGE,
             f"Retirements on record that are now below the minimum age: {early.height:,} "

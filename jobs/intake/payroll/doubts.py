@@ -13,9 +13,8 @@ from jobs.reading import NOT_A_PERIOD, looks_like_time
 from ledger.columns import decimals
 from ledger.journal.facts import SALARIES
 from ledger.journal.journal import Journal
-from ledger.journal.members import ids_of
+from ledger.journal.members import few_named
 from ledger.money import WHOLE, decimal
-from ledger.text import first_few
 from ledger.warnings import Code
 
 CENTS, EMPLOYER = pl.col("salary_cents"), pl.col("employer")
@@ -76,9 +75,8 @@ def warn_of_pay_without_time(batch: Batch, change: Change) -> None:
     sums = (
         pay_after(journal, change, suspects).group_by(account_year).agg(CENTS.sum(), FRACTION.max())
     )
-    sums = sums.filter(CENTS > 0, FRACTION == 0)
-    if len(keys := sums["key"].unique().sort()):
-        named = first_few(ids_of(journal, keys.head(NAMED)), len(keys), NAMED)
+    if (members := sums.filter(CENTS > 0, FRACTION == 0).unique("key")).height:
+        named = few_named(journal, members.sort("key"), "{member}", NAMED)
         batch.caution(
             Code.PAY_WITHOUT_TIME,
             f"Pay in a year with no time worked: {named}. It adds no career, and raises the "

@@ -22,9 +22,8 @@ from jobs.intake.recorded import standing
 from ledger.calendar import Calendar
 from ledger.journal import facts
 from ledger.journal.journal import Journal
-from ledger.journal.members import ids_of
+from ledger.journal.members import few_named
 from ledger.periods import Period, days_covered
-from ledger.text import first_few
 from ledger.warnings import Code
 
 OTHER = pl.col("other")
@@ -246,10 +245,9 @@ def _declarations_replaced(
 
 def _warn_of_dropped(batch: Batch, left_out: pl.DataFrame) -> None:
     if left_out.height:
-        keys = left_out["key"].unique(maintain_order=True)
-        names = first_few(ids_of(batch.journal, keys.head(NAMED)), len(keys), NAMED)
-        text = f"Not in the file, so their pay drops out: {names}."
-        batch.caution(Code.PAY_DROPPED, text)
+        members = left_out.select("key").unique(maintain_order=True)
+        named = few_named(batch.journal, members, "{member}", NAMED)
+        batch.caution(Code.PAY_DROPPED, f"Not in the file, so their pay drops out: {named}.")
 
 
 def _warn_of_parts(batch: Batch, overlapped: pl.DataFrame, asked: pl.DataFrame) -> None:
