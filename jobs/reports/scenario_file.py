@@ -22,13 +22,12 @@ from ledger.projection.outlook import AMOUNTS
 from ledger.projection.representatives import Floats, sums
 from ledger.projection.scenario import Scenario, Schedule
 from ledger.projection.survey import AGES
-from ledger.schemes import KINDS
-from ledger.schemes.values import VALUES
+from ledger.schemes import is_a_setting
+from ledger.schemes.values import STAYING, VALUES
 from ledger.text import nearest
 
 Source = Scenario | str | PathLike[str]
 DEFAULT = "default"  # in place of a year's figure
-STAYING = ("legal_age", "call_rate", "fee_rate", "full_rate", "deduction_rate")
 RANGES = {
     "wage_growth": (-0.1, 0.25),
     "inflation": (-0.1, 0.25),
@@ -104,8 +103,7 @@ def read_scenario(path: Path) -> Scenario:
 
 
 def _unknown(key: str, names: list[str]) -> str:
-    kinds = [kind for forms in KINDS.values() for kind in forms.values()]
-    if key == "schemes" or any(key in kind.model_fields for kind in kinds):
+    if key == "schemes" or is_a_setting(key):
         return f"`{key}` belongs to a scheme file: put changed settings under [settings]"
     if key in VALUES:
         return f"`{key}` is a yearly value: put it under [parameters]"

@@ -12,11 +12,9 @@ from ledger.journal import events
 from ledger.money import rounded
 from ledger.schemes import scheme_from
 from ledger.schemes.base import Scheme
-from ledger.schemes.values import PAY_RULES, VALUES
+from ledger.schemes.values import STAYING, VALUES
 
-# Levels that no rule moves. Amending one is giving it for the amendment's year.
-STAYING = ("legal_age", "call_rate", "fee_rate", "full_rate", *PAY_RULES)
-# The others describe a scheme's eve, and nothing after it.
+# These describe a scheme's eve, and nothing after it.
 OPENING_LEVELS = (
     *(name for name in VALUES if name not in (*STAYING, "fund_return", "acquisition_rate")),
     "past_growth",

@@ -1,6 +1,5 @@
 """A scenario's changed settings, up to another kind of scheme for the same members."""
 
-import re
 from collections.abc import Mapping
 from dataclasses import replace
 from decimal import Decimal
@@ -19,6 +18,7 @@ from ledger.projection.state import State
 from ledger.schemes import scheme_from
 from ledger.schemes.base import Scheme
 from ledger.schemes.decision import Terms
+from ledger.schemes.settings import BadSettings
 from ledger.schemes.values import PAY_RULES, VALUES
 from ledger.text import nearest
 
@@ -109,10 +109,10 @@ def _changed(old: Scheme, changes: Mapping[str, Any], measured: Mapping[str, Dec
     while True:
         try:
             return scheme_from(settings)
-        except Refusal as refusal:
-            blamed = set(re.findall(r"^`(\w+)`", str(refusal), re.MULTILINE)) - tried
+        except BadSettings as bad:
+            blamed = {problem.setting for problem in bad.problems} - tried
             if not (mendable := blamed & {*settings, *measured}):
-                lines = [f"[settings] {line}" for line in str(refusal).splitlines()]
+                lines = [f"[settings] {problem.text}" for problem in bad.problems]
                 raise Refusal("\n  ".join(lines)) from None
         tried |= mendable
         for name in mendable:

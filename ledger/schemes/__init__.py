@@ -1,17 +1,16 @@
 """The kinds of scheme. A new kind is one module and one line in `KINDS`."""
 
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from typing import Any
 
 from pydantic import ValidationError
 
-from ledger.errors import Refusal
 from ledger.schemes.base import Scheme
 from ledger.schemes.defined_benefit import DefinedBenefit
 from ledger.schemes.euro import EuroAccount
 from ledger.schemes.notional import NotionalAccount
 from ledger.schemes.points import ContributionPoints, SalaryPoints
-from ledger.schemes.settings import STORED
+from ledger.schemes.settings import STORED, BadSettings, Problem, blame
 from ledger.text import nearest
 
 # By `kind`, then by `earning` where a kind has several forms; the first form is the default.
@@ -24,52 +23,53 @@ KINDS: Mapping[str, Mapping[str, type[Scheme]]] = {
 
 
 def scheme_from(settings: Mapping[str, Any], *, stored: bool = False) -> Scheme:
-    """The scheme that `settings` describe. A refusal has one problem a line."""
+    """The scheme that `settings` describe. Refuses with `BadSettings`."""
     forms = KINDS[_choice(settings, "kind", list(KINDS), None)]
     first = next(iter(forms))
     model = forms[first and _choice(settings, "earning", list(forms), first)]
     try:
         return model.model_validate(settings, context=STORED if stored else None)
     except ValidationError as error:
-        raise Refusal(explain(error, list(model.model_fields))) from None
+        raise BadSettings(*explain(error, list(model.model_fields))) from None
 
 
 def _choice(settings: Mapping[str, Any], name: str, choices: list[str], default: str | None) -> str:
     value = settings.get(name, default)
+    listed = ", ".join(choices)
     if value is None:
-        raise Refusal(f"`{name}` is missing: give one of {', '.join(choices)}")
+        raise BadSettings(blame(name, f"is missing: give one of {listed}"))
     if value not in choices:
-        raise Refusal(
-            f'`{name}` = "{value}" is not one of {", ".join(choices)}: '
-            f'the nearest is "{nearest(str(value), choices)}"'
+        near = nearest(str(value), choices)
+        raise BadSettings(
+            blame(name, f'= "{value}" is not one of {listed}: the nearest is "{near}"')
         )
     return str(value)
 
 
-def explain(error: ValidationError, names: list[str]) -> str:
+def is_a_setting(name: str) -> bool:
+    """Of any kind of scheme."""
+    return any(name in kind.model_fields for forms in KINDS.values() for kind in forms.values())
+
+
+def explain(error: ValidationError, names: list[str]) -> Iterator[Problem]:
     """pydantic's findings, in the words of a settings file."""
-    elsewhere = {
-        name for forms in KINDS.values() for kind in forms.values() for name in kind.model_fields
-    }
-    lines = []
-    for problem in error.errors():
-        place = problem["loc"]
+    for finding in error.errors():
+        place = finding["loc"]
         name = ".".join(str(part + 1 if isinstance(part, int) else part) for part in place)
-        message = problem["msg"].removeprefix("Value error, ").replace("Input should", "should")
-        if problem["type"] == "missing":
-            lines.append(f"`{name}` is missing: add it")
-        elif problem["type"] == "extra_forbidden" and len(place) == 1:
-            why = "does not apply here" if name in elsewhere else "is not a setting"
-            lines.append(f"`{name}` {why}: the nearest right name is `{nearest(name, names)}`")
-        elif problem["type"] == "extra_forbidden":
-            lines.append(f"`{name}` is not a setting: remove it")
-        elif problem["type"] == "int_type" and str(problem["input"]).isdigit():
-            lines.append(f'`{name}` = "{problem["input"]}" is text: remove the quotes')
+        message = finding["msg"].removeprefix("Value error, ").replace("Input should", "should")
+        if finding["type"] == "missing":
+            yield blame(name, "is missing: add it")
+        elif finding["type"] == "extra_forbidden" and len(place) == 1:
+            why = "does not apply here" if is_a_setting(name) else "is not a setting"
+            yield blame(name, f"{why}: the nearest right name is `{nearest(name, names)}`")
+        elif finding["type"] == "extra_forbidden":
+            yield blame(name, "is not a setting: remove it")
+        elif finding["type"] == "int_type" and str(finding["input"]).isdigit():
+            yield blame(name, f'= "{finding["input"]}" is text: remove the quotes')
         elif place:
             hint = " (a rate of 1.6% is 0.016)" if name.endswith("rate") else ""
             # A key that is refused may be a private one, pasted by mistake.
-            typed = "" if place[0] == "signers" else f" = {problem['input']}"
-            lines.append(f"`{name}`{typed}: {message}{hint}")
+            typed = "" if place[0] == "signers" else f" = {finding['input']}"
+            yield Problem(name, f"`{name}`{typed}: {message}{hint}")
         else:
-            lines.append(message)
-    return "\n".join(lines)
+            yield Problem("", message)

@@ -37,7 +37,7 @@ from ledger.schemes.ages import Persons
 from ledger.schemes.base import Conversion, Scheme, with_added
 from ledger.schemes.decision import Decision, Terms
 from ledger.schemes.inheritance import gains_by_factors
-from ledger.schemes.settings import ExactPart, OnlyWith, SmallRate
+from ledger.schemes.settings import ExactPart, OnlyWith, Problem, SmallRate, blame
 from ledger.schemes.values import Values
 from ledger.schemes.working import (
     Constant,
@@ -102,11 +102,14 @@ class NotionalAccount(Scheme):
             OnlyWith(self.divisor == "cohort", 'divisor = "cohort"', ("cohort_extension",)),
         ]
 
-    def contradictions(self) -> list[str]:
+    def contradictions(self) -> list[Problem]:
         if self.index_rule == "given" and "index" not in self.model_fields_set:
-            return ['`index`, the opening level, is needed with index_rule = "given"']
+            text = '`index`, the opening level, is needed with index_rule = "given"'
+            return [Problem("index", text)]
         if self.damping == "0":
-            return ["`damping` must be above 0: to have none of the ratio, remove `balancing`"]
+            return [
+                blame("damping", "must be above 0: to have none of the ratio, remove `balancing`")
+            ]
         return []
 
     def held_level(self, values: Values, last: Values, given: Values) -> bool:

@@ -22,7 +22,7 @@ from ledger.records import Number, Record
 from ledger.schemes.accrual import AccountYear, Accrual, AccrualInputs, counted_working, pensionable
 from ledger.schemes.base import Scheme
 from ledger.schemes.decision import Decision
-from ledger.schemes.settings import OnlyWith
+from ledger.schemes.settings import OnlyWith, Problem, blame
 from ledger.schemes.steering import ALPHA, GAMMA, SALARY, STATUTORY, SteeredScheme
 from ledger.schemes.values import Values
 from ledger.schemes.working import (
@@ -138,10 +138,12 @@ class ContributionPoints(Points):
     indexation: Literal["rises"] | None = None
     tranches: Annotated[tuple[Tranche, ...], Field(min_length=1)]
 
-    def contradictions(self) -> list[str]:
-        problems = [] if self.capped else ["`tranches` need a ceiling: remove `capped = false`"]
+    def contradictions(self) -> list[Problem]:
+        problems = []
+        if not self.capped:
+            problems.append(blame("tranches", "need a ceiling: remove `capped = false`"))
         if any(low.up_to >= high.up_to for low, high in pairwise(self.tranches)):
-            problems.append("`tranches` must be listed by rising `up_to`")
+            problems.append(blame("tranches", "must be listed by rising `up_to`"))
         return problems
 
     def _own_values(self) -> set[str]:

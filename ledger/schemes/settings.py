@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, NamedTuple, Self
 
 from pydantic import BeforeValidator, Field, StringConstraints, ValidationInfo, model_validator
 
+from ledger.errors import Refusal
 from ledger.records import Number, Record
 from ledger.schemes.values import VALUES, out_of_range
 
@@ -19,6 +20,21 @@ CreditRate = Annotated[Number, Field(ge=0, le=3, decimal_places=9)]
 Month = Annotated[int, Field(strict=True, ge=1, le=12)]
 CREDIBLE_RETIREMENTS = 100  # in a year, for their mean age to count in full
 STORED = {"stored": True}  # a record lists its defaults too, whether or not they apply
+
+
+class Problem(NamedTuple):
+    setting: str  # the one to blame, if any
+    text: str
+
+
+def blame(setting: str, words: str) -> Problem:
+    return Problem(setting, f"`{setting}` {words}")
+
+
+class BadSettings(Refusal):
+    def __init__(self, *problems: Problem) -> None:
+        super().__init__("\n".join(problem.text for problem in problems))
+        self.problems = problems
 
 
 class Minimum(Record):
@@ -99,26 +115,28 @@ class Settings(Record):
     @model_validator(mode="after")
     def _believable(self, info: ValidationInfo) -> Self:
         problems = [
-            f"`{name}` = {value:f} {problem}"
+            blame(name, f"= {value:f} {problem}")
             for name, value in self
             if name in VALUES and value is not None and (problem := out_of_range(name, value))
         ]
         if self.minimum_age > self.legal_age:
-            problems.append("`minimum_age` is above `legal_age`")
+            problems.append(blame("minimum_age", "is above `legal_age`"))
         if self.extra_months and self.level_payments is False:
-            problems.append("`extra_months` need level payments: remove `level_payments = false`")
+            words = "need level payments: remove `level_payments = false`"
+            problems.append(blame("extra_months", words))
         if self.extra_months and len(set(self.extra_months)) < len(self.extra_months):
-            problems.append("`extra_months` names a month twice")
+            problems.append(blame("extra_months", "names a month twice"))
         for holds, condition, names, needed in self.conditions():
             if holds and needed:
                 absent = [name for name in names if getattr(self, name) is None]
-                problems += [f"`{name}` is needed with {condition}" for name in absent]
+                problems += [blame(name, f"is needed with {condition}") for name in absent]
             elif not holds and info.context != STORED:
                 idle = [name for name in names if name in self.model_fields_set]
-                problems += [f"`{name}` applies only with {condition}: remove it" for name in idle]
+                words = f"applies only with {condition}: remove it"
+                problems += [blame(name, words) for name in idle]
         problems += self.contradictions()
         if problems:
-            raise ValueError("\n".join(problems))
+            raise BadSettings(*problems)
         return self
 
     def conditions(self) -> list[OnlyWith]:
@@ -128,7 +146,7 @@ class Settings(Record):
             OnlyWith(self.survivor_rate is not None, "a `survivor_rate`", ("survivor_loading",)),
         ]
 
-    def contradictions(self) -> list[str]:
+    def contradictions(self) -> list[Problem]:
         """What else keeps the settings from going together."""
         return []
 

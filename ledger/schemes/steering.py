@@ -20,7 +20,7 @@ from ledger.records import Number
 from ledger.schemes.ages import Persons
 from ledger.schemes.base import Scheme
 from ledger.schemes.decision import Decision, Terms, fall_despite_guarantee, reference_salary
-from ledger.schemes.settings import OnlyWith
+from ledger.schemes.settings import OnlyWith, Problem, blame
 from ledger.schemes.values import Values
 
 Steering = Literal["musgrave", "defined-benefit", "defined-contribution", "fixed", "statutory"]
@@ -57,9 +57,9 @@ class SteeredScheme(Scheme):
         not_by_law = OnlyWith(not self.statutory, steered, (DELTA, CAREER, "career_rule"))
         return [*super().conditions(), own, not_by_law]
 
-    def contradictions(self) -> list[str]:
+    def contradictions(self) -> list[Problem]:
         needed = () if self.statutory else (DELTA, CAREER, SALARY)
-        return [f"`{name}` is missing: add it" for name in needed if getattr(self, name) is None]
+        return [blame(name, "is missing: add it") for name in needed if getattr(self, name) is None]
 
     @property
     def pricing(self) -> tuple[object, ...]:

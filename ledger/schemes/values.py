@@ -72,6 +72,8 @@ VALUES: Mapping[str, Value] = {
 }
 
 PAY_RULES = ("threshold", "deduction_rate")  # 0 until given, and then they stay
+# Levels that no rule moves. Amending one is giving it for the amendment's year.
+STAYING = ("legal_age", "call_rate", "fee_rate", "full_rate", *PAY_RULES)
 # Any scheme may be given these; `gdp` lets commitments be stated in years of GDP.
 COMMON = frozenset(
     {"indexation_rate", "legal_age", "gdp", *PAY_RULES}
@@ -79,11 +81,20 @@ COMMON = frozenset(
 )
 
 
-def out_of_range(name: str, value: Decimal) -> str | None:
-    """Why `value` cannot be believed for `name`, with the remedy, or None."""
+class OutOfRange(NamedTuple):
+    problem: str
+    remedy: str | None = None
+
+    def __str__(self) -> str:
+        return f"{self.problem}: {self.remedy}" if self.remedy else self.problem
+
+
+def out_of_range(name: str, value: Decimal) -> OutOfRange | None:
+    """Why `value` cannot be believed for `name`, or None."""
     kind = VALUES[name]
     if kind.low <= value <= kind.high:
         return None
     if kind.places == 9 and kind.high <= 5 and kind.low <= value / 100 <= kind.high:
-        return f"looks like a percentage: write {(value / 100).normalize():f} for {value:f}%"
-    return f"must be between {kind.low:,f} and {kind.high:,f}"
+        remedy = f"write {(value / 100).normalize():f} for {value:f}%"
+        return OutOfRange("looks like a percentage", remedy)
+    return OutOfRange(f"must be between {kind.low:,f} and {kind.high:,f}")

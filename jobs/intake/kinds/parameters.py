@@ -136,9 +136,8 @@ def value_fault(
             return f"the law has no {name} in that year", "check the year"
         if key not in (accepted := scheme.accepted_values()):
             return f"does not apply to {name}", f"it takes: {', '.join(sorted(accepted))}"
-        if problem := out_of_range(key, value):
-            problem, _, remedy = problem.partition(": ")
-            return problem, remedy or "check the value and its unit"
+        if fault := out_of_range(key, value):
+            return fault.problem, fault.remedy or "check the value and its unit"
         if key == "legal_age" and value < scheme.minimum_age:
             return "below the minimum age", "check the value"
     if year in journal.closes:

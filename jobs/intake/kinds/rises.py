@@ -73,8 +73,8 @@ def _check_bands(batch: Batch, rows: pl.DataFrame) -> None:
     for name, like in RANGE_OF.items():
         for file, row, text in rows.select("file", "row", name).drop_nulls().iter_rows():
             if fault := out_of_range(like, Decimal(text)):
-                problem, _, remedy = fault.partition(": ")
-                batch.refuse(file, row, name, text, problem, remedy or "check it and its unit")
+                remedy = fault.remedy or "check it and its unit"
+                batch.refuse(file, row, name, text, fault.problem, remedy)
     values = VALUE.cast(pl.Float64).drop_nulls().n_unique().over("scheme", "date")
     problem, remedy = "not the same in all the bands of its date", "give a reduced rise as a `rate`"
     batch.fault(rows, VALUE.is_not_null() & (values > 1), "point_value", VALUE, problem, remedy)

@@ -18,6 +18,7 @@ from ledger.journal.law import Law
 from ledger.journal.ssh_keys import bare_key, public_key
 from ledger.records import Number, Record
 from ledger.schemes import explain, scheme_from
+from ledger.schemes.settings import BadSettings
 from ledger.store import journal_rows, schema
 from ledger.store.database import Database
 from ledger.store.entries import Draft, Source, chain
@@ -74,7 +75,7 @@ def read_scheme_file(path: str | Path) -> SchemeFile:
     try:
         header = Header.model_validate(content)
     except ValidationError as error:
-        problems += explain(error, list(Header.model_fields)).splitlines()
+        problems += [problem.text for problem in explain(error, list(Header.model_fields))]
     listed = content.get("schemes")
     for name, settings in listed.items() if isinstance(listed, dict) else ():
         if not re.fullmatch(r"\w([\w .'’-]{0,62}\w)?", name):
@@ -82,8 +83,8 @@ def read_scheme_file(path: str | Path) -> SchemeFile:
         elif isinstance(settings, dict):
             try:
                 schemes[name] = scheme_from(settings)
-            except Refusal as refusal:
-                problems += [f"[schemes.{name}] {line}" for line in str(refusal).splitlines()]
+            except BadSettings as bad:
+                problems += [f"[schemes.{name}] {problem.text}" for problem in bad.problems]
     if problems:
         raise Refusal("\n  ".join([f"{path} cannot be used:", *problems]))
     top = events.Header(**header.model_dump(exclude={"schemes"}))

@@ -11,8 +11,9 @@ from jobs.statements.figures.numerals import Json, short
 from jobs.statements.figures.records import Records
 from ledger.journal import facts
 from ledger.journal.journal import Journal
-from ledger.journal.law import OPENING_LEVELS, STAYING, changed_settings
+from ledger.journal.law import OPENING_LEVELS, changed_settings
 from ledger.money import WHOLE, Ints, mul_div
+from ledger.schemes.values import STAYING
 
 FACTS = {
     facts.MEMBERS: "birth_date",
