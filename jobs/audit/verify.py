@@ -17,7 +17,7 @@ from jobs.runtime.progress import tracked
 from jobs.runtime.workers import run_tasks
 from ledger.errors import Damaged, Refusal
 from ledger.fold.tally import Tally
-from ledger.journal import events, facts
+from ledger.journal import facts
 from ledger.journal.closes import Close
 from ledger.journal.journal import Journal
 from ledger.journal.runs import runs_of
@@ -239,7 +239,8 @@ def _audit(journal: Journal, terms: _Terms) -> tuple[int, Damaged | None]:
 
 def _check_segments(journal: Journal, since: int) -> None:
     """Each belongs somewhere, and those that the replay may not read match their hashes."""
-    schemes, ranges = {"", *journal.schemes, *_former_schemes(journal)}, len(journal.key_ranges)
+    # Before the first close, an amendment can remove a scheme whose rows were withdrawn.
+    schemes, ranges = {"", *dict(journal.schemes_ever)}, len(journal.key_ranges)
     replayed = {name for name, fact in facts.BY_NAME.items() if fact.folded}
     batches, rows = [list[Segment]()], 0
     for entry in journal.entries:
@@ -255,12 +256,6 @@ def _check_segments(journal: Journal, since: int) -> None:
                 rows += segment.row_count
     for _ in each(journal.store.read, batches):
         pass
-
-
-def _former_schemes(journal: Journal) -> set[str]:
-    """Before the first close, an amendment can remove a scheme whose rows were withdrawn."""
-    opened = {event.scheme for _, event in journal.recorded(events.SchemeOpened)}
-    return opened.union(*(event.schemes for _, event in journal.recorded(events.LawAmended)))
 
 
 def _entry(failure: Damaged) -> int:

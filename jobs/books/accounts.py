@@ -6,7 +6,6 @@ from typing import NamedTuple
 
 from ledger.errors import Refusal
 from ledger.fold.postings.declaration import FundLine
-from ledger.journal import events
 from ledger.journal.journal import Journal
 
 ASSETS, LIABILITIES = "Assets:Fund", "Liabilities:Fund"
@@ -124,10 +123,8 @@ def valid_part(text: str) -> str:
 
 def scheme_parts(journal: Journal) -> dict[str, str]:
     """How each scheme ever named ends an account's name. The first to want a name keeps it."""
-    names = [event.scheme for _, event in journal.recorded(events.SchemeOpened)]
-    names += [name for _, event in journal.recorded(events.LawAmended) for name in event.schemes]
     parts: dict[str, str] = {}
-    for name in dict.fromkeys(names):
+    for name in dict(journal.schemes_ever):
         part, copy = valid_part(name), 1
         while part in parts.values():
             copy += 1

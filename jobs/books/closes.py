@@ -11,7 +11,6 @@ from jobs.books.accounts import Valued, booking_of, scheme_parts
 from jobs.books.transactions import Transaction
 from ledger.actuarial.balance_sheet import BalanceSheet
 from ledger.fold.postings.fund import fund_lines
-from ledger.journal import events
 from ledger.journal.closes import Close
 from ledger.journal.journal import Journal
 from ledger.journal.runs import runs_of
@@ -129,7 +128,8 @@ def _top_ups_corrected(journal: Journal, close: Close) -> Counter[str]:
 
     No close publishes this, since the fund does not bear it: the corrected members are replayed.
     """
-    if not (previous := _previous(journal, close)) or not _ever_had_a_minimum(journal):
+    previous = _previous(journal, close)
+    if not previous or not any(scheme.minimum for _, scheme in journal.schemes_ever):
         return Counter()
     now, then, year = journal.at(close.entry), journal.at(previous.entry), previous.year
     change = Counter[str]()
@@ -138,13 +138,6 @@ def _top_ups_corrected(journal: Journal, close: Close) -> Counter[str]:
         change.update(_top_ups_of(now, key_range, slots, year))
         change.subtract(_top_ups_of(then, key_range, slots, year))
     return change
-
-
-def _ever_had_a_minimum(journal: Journal) -> bool:
-    settings = [opened.settings for _, opened in journal.recorded(events.SchemeOpened)]
-    for _, law in journal.recorded(events.LawAmended):
-        settings += law.schemes.values()
-    return any(scheme.get("minimum") for scheme in settings)
 
 
 def _top_ups_of(journal: Journal, key_range: int, slots: Ints, last_year: int) -> Counter[str]:

@@ -6,15 +6,14 @@ from datetime import date
 from jobs.books.accounts import BANK, DEBTS, OPENING, scheme_parts
 from jobs.books.recorded import recorded_totals
 from jobs.books.transactions import OpenYears, Transaction
-from ledger.journal import events, facts
+from ledger.journal import facts
 from ledger.journal.journal import Journal
 from ledger.money import rounded, units
 
 
 def opening_funds(journal: Journal, after: int) -> Iterator[Transaction]:
     """An amendment can add a scheme, or change or remove one whose first year is open."""
-    amendments = {entry for entry, _ in journal.recorded(events.LawAmended)}
-    for entry in sorted(number for number in {1, *amendments} if number > after):
+    for entry in sorted({version.entry for version in journal.versions if version.entry > after}):
         before = _funds(journal.at(entry - 1), entry) if entry > 1 else []
         now = _funds(journal.at(entry), entry)
         for fund in before:

@@ -5,7 +5,6 @@ from datetime import date
 from typing import NamedTuple
 
 from ledger.calendar import Calendar
-from ledger.journal import events
 from ledger.journal.journal import Journal
 
 
@@ -32,8 +31,7 @@ class OpenYears:
     """
 
     def __init__(self, journal: Journal) -> None:
-        headers: dict[int, events.Header] = dict(journal.recorded(events.LedgerOpened))
-        headers |= {entry: event.header for entry, event in journal.recorded(events.LawAmended)}
+        headers = {version.entry: version.law.header for version in journal.versions}
         self._law_entries = list(headers)
         self._starts = [(top.first_year, Calendar(top.year_starts)) for top in headers.values()]
         self._closes = [close.entry for close in journal.every_close]

@@ -83,13 +83,8 @@ def facts_of_key(
 
 
 def _table_rows(journal: Journal, kind: TableKind) -> Iterator[dict[str, Any]]:
-    loaded = {
-        (getattr(event, "scheme", ""), event.place): (event, number)
-        for number, event in journal.recorded(events.TableEvent)
-        if event.table_kind == kind.name
-    }
-    for (scheme, _), (event, number) in sorted(loaded.items()):
-        if not event.withdraws and scheme in ("", *journal.schemes):
+    for scheme in sorted(["", *journal.schemes]):
+        for number, event in journal.loaded.with_entries(kind.name, scheme):
             yield from ({**row, "entry": number} for row in kind.listed(event))
 
 

@@ -27,6 +27,14 @@ class Law:
     schemes: Mapping[str, Scheme]
 
 
+class Version(NamedTuple):
+    """A law as an entry recorded it, whether or not it still stands."""
+
+    entry: int
+    from_year: int
+    law: Law
+
+
 def recorded_scheme(name: str, settings: Mapping[str, Any], entry: int) -> Scheme:
     try:
         return _scheme(json.dumps(settings))

@@ -6,7 +6,7 @@ from functools import cached_property
 
 from ledger.calendar import Calendar
 from ledger.journal import events
-from ledger.journal.law import Law, amended_values, recorded_scheme
+from ledger.journal.law import Law, Version, amended_values, recorded_scheme
 from ledger.journal.tables import LoadedTables
 from ledger.mortality.basis import Tables
 from ledger.mortality.life_table import latest_year
@@ -20,17 +20,16 @@ class Legislation:
         self.first_year = opened.first_year
         self._opening_schemes: dict[str, Scheme] = {}
         self.laws = {opened.first_year: Law(opened.header, self._opening_schemes)}  # by first year
+        self.versions = [Version(1, opened.first_year, self.laws[opened.first_year])]
         self.given: dict[tuple[str, int], dict[str, Decimal]] = {}  # by scheme and year
         self.loaded = LoadedTables()
         self._schemes_in: dict[int, dict[str, Scheme]] = {}
-        self._type_names: dict[str, object] = {}  # for its keys, in their order
 
     def _learn(self, entry: Entry, event: events.Event) -> None:
         match event:
             case events.SchemeOpened():
                 scheme = recorded_scheme(event.scheme, event.settings, entry.number)
                 self._opening_schemes[event.scheme] = scheme
-                self._type_names |= scheme.credited_periods | scheme.retirement_types
             case events.LawAmended():
                 self._amend(entry, event)
             case events.ParametersGiven():
@@ -40,7 +39,7 @@ class Legislation:
                 kept = {name: value for name, value in merged.items() if value is not None}
                 self.given[event.scheme, event.year] = kept
             case events.TableEvent():
-                self.loaded.learn(event)
+                self.loaded.learn(entry.number, event)
 
     def _amend(self, entry: Entry, event: events.LawAmended) -> None:
         if event.header.first_year != self.first_year:
@@ -51,12 +50,15 @@ class Legislation:
             for name, settings in event.schemes.items()
         }
         self.laws[event.year] = Law(event.header, schemes)
-        for scheme in schemes.values():
-            self._type_names |= scheme.credited_periods | scheme.retirement_types
+        self.versions.append(Version(entry.number, event.year, self.laws[event.year]))
 
     def law(self, year: int) -> Law:
         """For the eve, that of the first year."""
         return self.laws[latest_year(self.laws, year) or self.first_year]
+
+    def law_entry(self, year: int) -> int:
+        """The entry that recorded the law of `year`."""
+        return next(entry for entry, _, law in self.versions if law is self.law(year))
 
     def schemes_in(self, year: int) -> Mapping[str, Scheme]:
         """The schemes of `year`, each with that year's settings and tables of ages and factors."""
@@ -77,6 +79,11 @@ class Legislation:
         """Under each law that stands, so a scheme may come more than once."""
         return [scheme for law in self.laws.values() for scheme in law.schemes.values()]
 
+    @property
+    def schemes_ever(self) -> list[tuple[str, Scheme]]:
+        """The same by name, and under the laws that were amended away too, in their order."""
+        return [named for version in self.versions for named in version.law.schemes.items()]
+
     def years_with_rises(self) -> set[int]:
         names = {name for law in self.laws.values() for name in law.schemes}
         return {rise.year for name in names for rise in self.loaded.of("rises", name).values()}
@@ -91,7 +98,10 @@ class Legislation:
         The fold knows a type by its position here, so the list only grows at its end: rows then
         mean the same at every earlier entry.
         """
-        return list(self._type_names)
+        names: dict[str, object] = {}  # for its keys, in their order
+        for _, scheme in self.schemes_ever:
+            names |= scheme.credited_periods | scheme.retirement_types
+        return list(names)
 
     def given_for(self, scheme: str, year: int) -> Values:
         """The values imported for `year` that its law takes, over those that its law amends."""

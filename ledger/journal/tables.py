@@ -17,9 +17,12 @@ class LoadedTables:
 
     def __init__(self) -> None:
         self._standing: dict[tuple[str, str], dict[int, Any]] = defaultdict(dict)
+        self._entries: dict[tuple[str, str, int], int] = {}
 
-    def learn(self, event: events.TableEvent) -> None:
-        by_place = self._standing[event.table_kind, getattr(event, "scheme", "")]
+    def learn(self, entry: int, event: events.TableEvent) -> None:
+        kind, scheme = event.table_kind, getattr(event, "scheme", "")
+        self._entries[kind, scheme, event.place] = entry
+        by_place = self._standing[kind, scheme]
         if event.withdraws:
             by_place.pop(event.place, None)
         else:
@@ -28,6 +31,11 @@ class LoadedTables:
     def of(self, table_kind: str, scheme: str = "") -> Mapping[int, Any]:
         """By year; rises, by month number."""
         return self._standing.get((table_kind, scheme), {})
+
+    def with_entries(self, table_kind: str, scheme: str = "") -> list[tuple[int, Any]]:
+        """The same in order of time, each after the number of the entry that loaded it."""
+        tables = sorted(self.of(table_kind, scheme).items())
+        return [(self._entries[table_kind, scheme, place], event) for place, event in tables]
 
     def for_pricing(self, scheme: str) -> Tables:
         conversion = {year: loaded.table for year, loaded in self.of("conversion", scheme).items()}

@@ -1,6 +1,7 @@
 """What a reader must know of the journal itself: changes of law, and closes that were redone."""
 
 from collections.abc import Iterator
+from itertools import chain
 
 import polars as pl
 
@@ -8,7 +9,6 @@ from jobs.reports.closed_year import ClosedYear
 from jobs.views.log import superseded_notes
 from ledger.columns import frame_of
 from ledger.dates import age_text
-from ledger.journal import events
 from ledger.journal.journal import Journal
 from ledger.journal.law import changed_settings
 
@@ -39,33 +39,20 @@ def changes_of_law(journal: Journal) -> pl.DataFrame:
 
 
 def _changes(journal: Journal) -> Iterator[Change]:
-    recorded = journal.recorded(events.Event)
-    amended = {
-        event.year: entry for entry, event in recorded if isinstance(event, events.LawAmended)
-    }
     for year in sorted(journal.laws)[1:]:
+        entry = journal.law_entry(year)
         for change in changed_settings(journal.law(year - 1), journal.laws[year]):
             text = f"{change.setting}: {change.before or 'none'} → {change.after or 'none'}"
-            yield year, change.scheme, text if change.setting else "a new scheme", amended[year]
-    rises = {
-        (event.scheme, event.day): (entry, event)
-        for entry, event in recorded
-        if isinstance(event, events.RiseEvent)
-    }
-    for _, (entry, rise) in sorted(rises.items()):
-        if isinstance(rise, events.RiseLoaded):
+            yield year, change.scheme, text if change.setting else "a new scheme", entry
+    for scheme in sorted(journal.schemes):
+        for entry, rise in journal.loaded.with_entries("rises", scheme):
             bands = "; ".join(band.text() for band in rise.bands)
-            yield rise.year, rise.scheme, f"rise of {rise.day}: {bands}", entry
-    tables = {
-        (event.year, event.scheme): (entry, event.table)
-        for entry, event in recorded
-        if isinstance(event, events.AgeTableLoaded)
-    }
-    for (year, scheme), (entry, table) in tables.items():
-        if year in journal.loaded.of("ages", scheme):
-            last = table[-1]
-            text = (
-                f"ages by date of birth; for those born from {last.born_from}, a minimum age of "
-                f"{age_text(last.minimum_months)} and a legal age of {age_text(last.legal_months)}"
-            )
-            yield year, scheme, text, entry
+            yield rise.year, scheme, f"rise of {rise.day}: {bands}", entry
+    tables = (journal.loaded.with_entries("ages", scheme) for scheme in sorted(journal.schemes))
+    for entry, ages in sorted(chain(*tables), key=lambda loaded: loaded[0]):
+        last = ages.table[-1]
+        text = (
+            f"ages by date of birth; for those born from {last.born_from}, a minimum age of "
+            f"{age_text(last.minimum_months)} and a legal age of {age_text(last.legal_months)}"
+        )
+        yield ages.year, ages.scheme, text, entry

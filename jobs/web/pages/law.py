@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from decimal import Decimal
-from typing import Any
 
 from jobs.intake.kinds.ages import AGES
 from jobs.intake.law.scheme_file import scheme_file_text
@@ -13,14 +12,13 @@ from ledger.columns import frame_of
 from ledger.journal import events
 from ledger.journal.journal import Journal
 from ledger.journal.law import OPENING_LEVELS, setting_text, staying_in
-from ledger.mortality.life_table import latest_year
 
 
 def law_blocks(view: View, name: str) -> Iterator[Block]:
     journal, label = view.journal, view.label
     first = journal.first_year_of(name)
     year = max(view.year, first)
-    settings, origin = journal.law(year).schemes[name].in_force(), law_entry(journal, year)
+    settings, origin = journal.law(year).schemes[name].in_force(), journal.law_entry(year)
     items = {
         key: Item(key, _setting(value), view.entry_url(origin)) for key, value in settings.items()
     }
@@ -48,19 +46,12 @@ def _setting(value: object) -> str:
     return ", ".join(filter(None, map(setting_text, parts))) or "none"
 
 
-def law_entry(journal: Journal, year: int) -> int:
-    """The entry that recorded the law of `year`."""
-    since = max(start for start in journal.laws if start <= year)
-    amendments = journal.recorded(events.LawAmended)
-    return max((entry for entry, event in amendments if event.year == since), default=1)
-
-
 def given_entry(journal: Journal, name: str, year: int, key: str) -> int | None:
     """The import or the amendment that gave a scheme one of a year's values, if one did."""
     if key not in journal.given_for(name, year):
         return None
     if key not in journal.given.get((name, year), {}):
-        return law_entry(journal, year)
+        return journal.law_entry(year)
     return max(
         entry
         for entry, event in journal.recorded(events.ParametersGiven)
@@ -80,18 +71,14 @@ def _given_since(journal: Journal, name: str, year: int) -> dict[str, tuple[Deci
 
 
 def _ages(view: View, name: str, year: int) -> Iterator[Table]:
-    tables = view.journal.loaded.of(AGES.name, name)
-    if (since := latest_year(tables, year)) is None:
+    tables = view.journal.loaded.with_entries(AGES.name, name)
+    if not (so_far := [(entry, table) for entry, table in tables if table.year <= year]):
         return
-    entry = next(
-        entry
-        for entry, event in reversed(view.journal.recorded(events.AgeTableLoaded))
-        if event is tables[since]
-    )
-    rows = [row | {"entry": entry} for row in AGES.listed(tables[since])]
+    entry, table = so_far[-1]
+    rows = [row | {"entry": entry} for row in AGES.listed(table)]
     yield Table(
         "ages",
-        f"Ages by date of birth, since {view.label(since)}",
+        f"Ages by date of birth, since {view.label(table.year)}",
         frame_of(rows, ["born_from", "minimum_age", "legal_age", "entry"]),
         "A row holds until the next one's date.",
     )
@@ -99,13 +86,11 @@ def _ages(view: View, name: str, year: int) -> Iterator[Table]:
 
 def _versions(view: View, name: str, origin: int) -> Table:
     journal = view.journal
-    recorded: list[dict[str, Any]] = [
-        {"from_year": min(journal.laws), "reason": "the ledger was opened", "entry": 1}
+    recorded = [
+        {"from_year": year, "reason": journal.entries[entry - 1].reason, "entry": entry}
+        for entry, year, _ in journal.versions
     ]
-    recorded += [
-        {"from_year": event.year, "reason": journal.entries[entry - 1].reason, "entry": entry}
-        for entry, event in journal.recorded(events.LawAmended)
-    ]
+    recorded[0] |= {"from_year": journal.first_year, "reason": "the ledger was opened"}
 
     def law_url(row: Row) -> str:
         return view.url("/", "law", scheme=name, as_of=journal.calendar.first_day(row["from_year"]))

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from jobs.views.breakdown import sheet_columns
 from jobs.views.published import rates, roll_forward_lines
 from jobs.web.page import Item, Items, Row, Table
-from jobs.web.pages.law import given_entry, law_entry
+from jobs.web.pages.law import given_entry
 from jobs.web.tables import figure, yearly_value
 from jobs.web.view import View
 from ledger.columns import frame_of
@@ -100,7 +100,7 @@ def rates_table(view: View, close: Close, name: str) -> Table:
     def origin_url(year: int, row: Row) -> str:
         """To the import of a value that was given, or else to the entry that decided it."""
         if year < journal.first_year_of(name):
-            return view.entry_url(law_entry(journal, year + 1))
+            return view.entry_url(journal.law_entry(year + 1))
         given = given_entry(journal, name, year, row["name"])
         return view.entry_url(given or journal.closes[year].entry)
 

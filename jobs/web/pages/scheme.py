@@ -17,7 +17,6 @@ from jobs.web.plots import Dot, plot
 from jobs.web.tables import figure, yearly_value
 from jobs.web.view import View, Viewed
 from ledger.columns import frame_of
-from ledger.journal import events
 from ledger.schemes.values import VALUES
 from ledger.text import capitalised
 
@@ -167,12 +166,9 @@ def _plots(view: View, name: str, years: Sequence[int]) -> Iterator[Plot]:
 
 
 def _rises(view: View, name: str) -> Table:
-    entries = {
-        (rise.scheme, rise.place): entry for entry, rise in view.journal.recorded(events.RiseLoaded)
-    }
     rows = [
-        {"date": rise.day, "rise": band.text(), "entry": entries[name, month]}
-        for month, rise in sorted(view.journal.loaded.of("rises", name).items(), reverse=True)
+        {"date": rise.day, "rise": band.text(), "entry": entry}
+        for entry, rise in reversed(view.journal.loaded.with_entries("rises", name))
         for band in rise.bands
     ]
     about = "Every rise on record, those that lie ahead included. A date has a row for each band."

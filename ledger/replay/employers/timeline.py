@@ -46,9 +46,7 @@ class Moment(NamedTuple):
 
 def ever_collects(journal: Journal) -> bool:
     """Whether any law on record has had `collection`, even one that was amended since."""
-    headers = [event.header for _, event in journal.recorded(events.LedgerOpened)]
-    headers += [event.header for _, event in journal.recorded(events.LawAmended)]
-    return any(header.collection for header in headers)
+    return any(version.law.header.collection for version in journal.versions)
 
 
 def moments(journal: Journal) -> list[Moment]:
