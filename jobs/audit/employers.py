@@ -2,7 +2,7 @@
 
 from ledger.errors import Damaged
 from ledger.journal import events, facts
-from ledger.journal.journal import Journal, events_of
+from ledger.journal.journal import Journal, recorded_in
 from ledger.replay.corrections import billed_apart
 from ledger.replay.employers.timeline import ever_collects
 
@@ -19,10 +19,5 @@ def check_corrections_billed(journal: Journal, since: int) -> None:
         }
     for number in sorted(number for number in numbers if number > since):
         then = journal.at(number)
-        recorded = [
-            event
-            for event in events_of(then.head)
-            if isinstance(event, events.ContributionsCorrected)
-        ]
-        if recorded != billed_apart(then):
+        if recorded_in(then.head, events.ContributionsCorrected) != billed_apart(then):
             raise Damaged("what it bills the employers is not what its corrections give", number)

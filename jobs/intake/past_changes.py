@@ -13,7 +13,7 @@ from jobs.intake.listing import before_and_after, changed_values
 from jobs.intake.recorded import signed_rows
 from jobs.intake.tables import cells_changed, on_record
 from ledger.journal import events, facts
-from ledger.journal.journal import Journal, events_of
+from ledger.journal.journal import Journal, recorded_in
 from ledger.store.entries import Entry, Segment
 
 
@@ -55,16 +55,12 @@ def changes_of(journal: Journal, entry: Entry, key: int | None = None) -> pl.Dat
         fresh, gone = rows.filter(sign=1), rows.filter(sign=-1)
         if gone.height:
             parts.append(before_and_after(then, Change(kind, fresh, gone, fresh, gone), None))
-    given = [
-        event
-        for event in events_of(entry)
-        if isinstance(event, events.ParametersGiven | events.TableEvent)
-    ]
+    given = recorded_in(entry, events.ParametersGiven, events.TableEvent)
     before = journal.at(entry.number - 1) if given else journal
     for event in given:
         if isinstance(event, events.ParametersGiven):
             parts.append(values_changed(before, event))
-        elif old := on_record(before, event):
+        elif isinstance(event, events.TableEvent) and (old := on_record(before, event)):
             new = None if event.withdraws else event
             parts.append(changed_values(cells_changed(TABLE_KINDS[event.table_kind], old, new)))
     return pl.concat(parts)

@@ -8,7 +8,7 @@ import polars as pl
 
 from ledger.columns import frame_of
 from ledger.journal import events, facts
-from ledger.journal.journal import Journal, events_of
+from ledger.journal.journal import Journal, recorded_in
 from ledger.store.entries import Entry
 
 ENTRY_COLUMNS = ("entry", "recorded_at", "operator", "action", "events", "reason", "source")
@@ -66,7 +66,7 @@ def _listed(entry: Entry) -> Iterator[tuple[str, str, int, str]]:
 
 
 def _summary(entry: Entry) -> str:
-    rates = [event for event in events_of(entry) if isinstance(event, events.RateSet)]
+    rates = recorded_in(entry, events.RateSet)
     several = len({event.scheme for event in rates}) > 1
     parts = [
         f"{event.event_name} {event.rate:f}" + (f" ({event.scheme})" if several else "")

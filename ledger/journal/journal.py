@@ -10,7 +10,7 @@ import polars as pl
 from ledger.errors import Damaged, Refusal
 from ledger.journal import events, facts
 from ledger.journal.closes import Close
-from ledger.journal.event_rows import event_row, events_of
+from ledger.journal.event_rows import event_row, events_of, recorded_in
 from ledger.journal.identities import Identities
 from ledger.journal.segment_index import SegmentIndex, decode
 from ledger.journal.terms import YearTerms
@@ -20,7 +20,7 @@ from ledger.store.database import Database
 from ledger.store.entries import Draft, Entry, Segment, chain
 from ledger.store.store import Store
 
-__all__ = ["Journal", "event_row", "events_of", "open_journal"]
+__all__ = ["Journal", "event_row", "events_of", "open_journal", "recorded_in"]
 E = TypeVar("E", bound=events.Event)
 
 
@@ -107,8 +107,7 @@ class Journal(Years):
             event.close_entry
             for entry in entries.with_events()
             if entry.number > self.head.number
-            for event in events_of(entry)
-            if isinstance(event, events.CloseSuperseded)
+            for event in recorded_in(entry, events.CloseSuperseded)
         }
 
     # --- what the entries hold

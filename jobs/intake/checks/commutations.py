@@ -15,7 +15,7 @@ from ledger.fold.inputs import COMMUTE_ALL
 from ledger.fold.postings.declaration import Year
 from ledger.journal import events
 from ledger.journal.facts import RETIREMENTS
-from ledger.journal.journal import Journal, events_of
+from ledger.journal.journal import Journal, recorded_in
 from ledger.journal.members import few_named
 from ledger.money import WHOLE, decimal, units
 from ledger.warnings import Code
@@ -29,7 +29,7 @@ def check_commutations(batch: Batch, after: Journal) -> None:
     """Refuses the batch's own. One that was within its limit when it was recorded is a warning."""
     if not any(scheme.commutation for scheme in after.every_scheme):
         return
-    if any(isinstance(event, _PRICING) for event in events_of(after.head)):
+    if recorded_in(after.head, *_PRICING):
         exposed = standing(after, RETIREMENTS, None, range(after.open_year, MAXYEAR))
     else:
         exposed = standing(after, RETIREMENTS, keys_moved(after))

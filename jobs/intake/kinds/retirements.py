@@ -21,7 +21,7 @@ from ledger.columns import decimals
 from ledger.dates import age_text, month_number
 from ledger.fold.inputs import COMMUTE_ALL, COMMUTE_WORDS
 from ledger.journal import events, facts
-from ledger.journal.journal import Journal, events_of
+from ledger.journal.journal import Journal, recorded_in
 from ledger.journal.members import few_named
 from ledger.money import WHOLE
 from ledger.mortality.life_table import latest_year
@@ -127,8 +127,8 @@ def check_age(batch: Batch, rows: pl.DataFrame) -> None:
 
 def warn_of_new_ages(batch: Batch, after: Journal) -> None:
     """A new law or table may put the minimum age past a retirement that is already recorded."""
-    of_ages = events.LawAmended | events.AgeTableLoaded | events.AgeTableWithdrawn
-    if not any(isinstance(event, of_ages) for event in events_of(after.head)):
+    of_ages = events.LawAmended, events.AgeTableLoaded, events.AgeTableWithdrawn
+    if not recorded_in(after.head, *of_ages):
         return
     rows = standing(after, facts.RETIREMENTS, None, range(after.open_year, 10_000))
     rows = with_births(after, rows)

@@ -25,7 +25,7 @@ from jobs.web.pages.shared import member_key, to_payments
 from jobs.web.view import View, Viewed
 from ledger.columns import decimals, frame_of
 from ledger.journal import events, facts
-from ledger.journal.journal import Journal, events_of
+from ledger.journal.journal import Journal, events_of, recorded_in
 from ledger.journal.members import id_of, ids_of
 from ledger.journal.runs import Run, runs_of
 from ledger.schemes.values import VALUES
@@ -82,15 +82,14 @@ def _standing(view: View, entry: Entry) -> list[Note]:
 
 
 def _actions(view: View, entry: Entry) -> Iterator[Link]:
-    journal, number, recorded = view.journal, entry.number, list(events_of(entry))
+    journal, number = view.journal, entry.number
     for close in journal.every_close:
         if close.entry == number:
             yield Link(f"The close of {view.label(close.year)}", close_url(view, close))
-    for event in recorded:
-        if isinstance(event, events.EntryReverted):
-            yield Link(f"Reverts entry {event.entry}", view.entry_url(event.entry))
+    for event in recorded_in(entry, events.EntryReverted):
+        yield Link(f"Reverts entry {event.entry}", view.entry_url(event.entry))
     folded = any(facts.BY_NAME.get(segment.name) in facts.FOLDED for segment in entry.stored)
-    if folded or any(isinstance(event, _MOVING_ACCOUNTS) for event in recorded):
+    if folded or recorded_in(entry, *_MOVING_ACCOUNTS):
         yield Link("What it changed", across_url(view, number))
     if number > 1:
         yield Link(f"← {number - 1}", view.entry_url(number - 1))
@@ -100,7 +99,7 @@ def _actions(view: View, entry: Entry) -> Iterator[Link]:
 
 def _before_and_after(view: View, entry: Entry, key: int | None) -> Iterator[Table]:
     journal, number = view.journal, entry.number
-    if any(isinstance(event, events.LawAmended) for event in events_of(entry)):
+    if recorded_in(entry, events.LawAmended):
         yield law_changes_table(journal.at(number - 1), journal.at(number))
     rows = view.cached(("changes", number, key), lambda: changes_of(journal, entry, key))
     hidden = idle(rows, "member_id", "scheme")

@@ -8,7 +8,7 @@ import polars as pl
 
 from ledger.journal import events, rows
 from ledger.journal.facts import BY_NAME, DEATHS, RANGE, SALARIES
-from ledger.journal.journal import Journal, events_of
+from ledger.journal.journal import Journal, recorded_in
 from ledger.journal.payrolls import segments_paying
 from ledger.money import WHOLE, Flags, Ints, sum_by, times
 from ledger.replay.employers.shares import in_proportion, pay_by_employer
@@ -25,7 +25,7 @@ def billed_through(journal: Journal) -> int | None:
     if not journal.closes or not journal.settings.collection:
         return None
     number = journal.head.number
-    amends = any(isinstance(event, events.LawAmended) for event in events_of(journal.head))
+    amends = recorded_in(journal.head, events.LawAmended)
     if amends and not journal.at(number - 1).settings.collection:
         return journal.closes[journal.open_year - 1].entry
     return journal.known_before(number)
