@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 
 import polars as pl
 
-from jobs.runtime.progress import tracked
 from jobs.runtime.workers import run_tasks
 from ledger.errors import Damaged, Refusal
 from ledger.journal.journal import Journal, open_journal
@@ -81,10 +80,10 @@ def audit_caches(
     processes = processes and len(chain) >= ENTRIES_FOR_PROCESSES
     indexed = Journal(journal.store.trusting(audit.sound), chain)
     tasks = [(indexed, *place, own) for place, own in roll_ups.items()]
-    verdicts = run_tasks(_audit_roll_up, tasks, cluster=cluster, processes=processes)
-    for own, sound in zip(
-        roll_ups.values(), tracked(verdicts, len(tasks), "Adding up payrolls"), strict=True
-    ):
+    verdicts = run_tasks(
+        _audit_roll_up, tasks, "Adding up payrolls", cluster=cluster, processes=processes
+    )
+    for own, sound in zip(roll_ups.values(), verdicts, strict=True):
         for cached in own:
             audit.note(cached, cached.name in sound)
     return audit

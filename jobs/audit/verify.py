@@ -13,7 +13,6 @@ from jobs.audit.key_range import audit_range
 from jobs.audit.signatures.check import check_signatures
 from jobs.payments.audit import RunAudit, check_entries
 from jobs.proofs.commitment import check_commitments
-from jobs.runtime.progress import tracked
 from jobs.runtime.workers import run_tasks
 from ledger.errors import Damaged, Refusal
 from ledger.fold.tally import Tally
@@ -209,10 +208,8 @@ def _audit(journal: Journal, terms: _Terms) -> tuple[int, Damaged | None]:
     checked, failures, bad_snapshots = 0, [], []
     tasks = [(journal, key_range, terms.since) for key_range in journal.key_ranges]
     worth_starting = len(tasks) * (len(closes) + len(runs.runs)) >= STEPS_FOR_PROCESSES
-    audits = run_tasks(
-        audit_range, tasks, cluster=terms.cluster, processes=terms.processes and worth_starting
-    )
-    for audit in tracked(audits, len(tasks), "Verifying"):
+    cluster, processes = terms.cluster, terms.processes and worth_starting
+    for audit in run_tasks(audit_range, tasks, "Verifying", cluster=cluster, processes=processes):
         checked += audit.snapshots
         failures += [audit.failure] if audit.failure else []
         bad_snapshots += [audit.bad_snapshot] if audit.bad_snapshot else []

@@ -8,7 +8,6 @@ import polars as pl
 
 from jobs.proofs import merkle
 from jobs.proofs.leaves import Totals, leaves_of
-from jobs.runtime.progress import tracked
 from jobs.runtime.workers import run_tasks
 from ledger.errors import Damaged
 from ledger.journal import events
@@ -49,8 +48,7 @@ def hashes_of(texts: pl.Series) -> list[bytes]:
 def commit(journal: Journal, close: Close) -> events.AccountsCommitted:
     """Under a new secret, which nothing that is published can give away."""
     secret = secrets.token_hex(32)
-    tasks = _tasks(journal, close.entry, secret)
-    subtrees = tracked(run_tasks(_subtree, tasks), len(tasks), "Hashing the accounts")
+    subtrees = run_tasks(_subtree, _tasks(journal, close.entry, secret), "Hashing the accounts")
     return _commitment(journal, close, secret, list(subtrees))
 
 
@@ -85,8 +83,8 @@ def _subtrees(tasks: list[Task], cluster: str | None, processes: bool) -> Iterat
     if not tasks:
         return iter(())
     worth_starting = processes and len(tasks) >= RANGES_FOR_PROCESSES
-    subtrees = run_tasks(_subtree, tasks, cluster=cluster, processes=worth_starting)
-    return iter(list(tracked(subtrees, len(tasks), "Verifying the signed accounts")))
+    what = "Verifying the signed accounts"
+    return iter(list(run_tasks(_subtree, tasks, what, cluster=cluster, processes=worth_starting)))
 
 
 def _subtree(task: Task) -> Subtree:

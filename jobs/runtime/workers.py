@@ -12,6 +12,7 @@ from contextlib import contextmanager
 from multiprocessing import forkserver
 from typing import Any, TypeVar
 
+from jobs.runtime.progress import tracked
 from jobs.runtime.tuning import tune_process
 from ledger.errors import Refusal
 from ledger.ranges import cores, each, in_order
@@ -27,11 +28,12 @@ _environment = threading.Lock()
 def run_tasks(
     function: Callable[[T], R],
     tasks: Sequence[T],
+    what: str = "Working",
     *,
     cluster: str | None = None,
     processes: bool = False,
 ) -> Iterator[R]:
-    """`function` of each task, in order.
+    """`function` of each task, in order, with a bar that says `what`.
 
     Off this process, both are pickled, and a task whose worker dies may run twice: it must not
     matter if it does. `processes` is for work that holds the interpreter.
@@ -39,10 +41,12 @@ def run_tasks(
     if cluster:
         from jobs.runtime.cluster import on_cluster
 
-        return on_cluster(function, tasks, cluster)
-    if processes and len(tasks) > 1 and _may_start_processes():
-        return _on_processes(function, tasks)
-    return each(function, tasks)
+        results = on_cluster(function, tasks, cluster)
+    elif processes and len(tasks) > 1 and _may_start_processes():
+        results = _on_processes(function, tasks)
+    else:
+        results = each(function, tasks)
+    return tracked(results, len(tasks), what)
 
 
 def warm_up(module: str) -> None:

@@ -12,7 +12,6 @@ import polars as pl
 
 from jobs.runtime.gate import Outcome, Proposal, Request, pass_gate
 from jobs.runtime.moments import as_known
-from jobs.runtime.progress import tracked
 from jobs.runtime.workers import run_tasks
 from jobs.statements.figures.numerals import Json, first_of
 from jobs.statements.letters import addressees
@@ -148,8 +147,9 @@ def _rendered(addressed: Addressed, format: str, style: Style) -> Iterator[Rende
         (format, style, [document for _, document in addressed[start : start + pace.batch]])
         for start in range(0, len(addressed), pace.batch)
     ]
-    results = run_tasks(render_letters, batches, processes=len(addressed) >= pace.processes_from)
-    return chain.from_iterable(tracked(results, len(batches), "Writing the letters"))
+    processes = len(addressed) >= pace.processes_from
+    results = run_tasks(render_letters, batches, "Writing the letters", processes=processes)
+    return chain.from_iterable(results)
 
 
 def render_letters(batch: tuple[str, Style, Sequence[Json]]) -> list[Rendered]:

@@ -9,7 +9,6 @@ from pathlib import Path
 
 from jobs.runtime.gate import Outcome, Request
 from jobs.runtime.moments import as_known
-from jobs.runtime.progress import tracked
 from jobs.runtime.workers import run_tasks
 from jobs.statements.render.style import load_style
 from jobs.statements.run import batch, folder, past_runs, recipients
@@ -117,10 +116,12 @@ def _run(
     """None if another command overtook this one before its issue was recorded."""
     journal, outcome = plan.journal, None
     recorded, head = [*plan.issues, *plan.pending.recorded], journal.head.number
-    results = run_tasks(batch.render_batch, plan, cluster=cluster, processes=plan.wants_processes)
     task = f"Writing the statements of {journal.calendar.label(plan.year)}"
+    results = run_tasks(
+        batch.render_batch, plan, task, cluster=cluster, processes=plan.wants_processes
+    )
     try:
-        for rendered in tracked(results, len(plan), task):
+        for rendered in results:
             share = plan.shares.popleft()
             if record is None:
                 delivery.counts["unissued"] += sum(
