@@ -203,6 +203,11 @@ def _population(path: Path, warnings: list[str]) -> dict[int, Floats]:
             f"{path} must give `year, age, population`, by single years of age and with no "
             "negative figure."
         )
+    if len(sexes := [name for name in counts if name in reading.present]) < len(counts):
+        warnings.append(
+            f"{path.name}: the population is of {sexes[0]}s only and will be used for everyone; "
+            "give both `male` and `female`, or their sum as `population`"
+        )
     return {
         int(part["year"][0]): sums(
             np.minimum(part["age"].to_numpy(), AGES - 1), part["people"].to_numpy(), AGES

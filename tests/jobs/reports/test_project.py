@@ -1,3 +1,4 @@
+import re
 from pathlib import Path
 
 import pytest
@@ -112,6 +113,18 @@ def test_the_warnings_on_a_scenarios_files_are_stated_with_its_assumptions(stead
     said = steady_euro.call("project", "--to", 2021, *files).stderr
     assert "Warnings on its files: people.csv: column 3 has values but no header" in said
     assert ". men.csv: the table is for males only" in said
+
+
+@pytest.mark.parametrize(
+    ("columns", "only"),
+    [("male", ["males"]), ("female", ["females"]), ("male,female", []), ("male,population", [])],
+)
+def test_a_population_of_one_sex_alone_gets_a_warning(steady_euro, columns, only):
+    figures = ",".join("100" for _ in columns.split(","))
+    steady_euro.file("people.csv", f"year,age,{columns}\n2020,20,{figures}\n2021,20,{figures}")
+    people = scenario(steady_euro, "people", 'population = "people.csv"')
+    said = steady_euro.call("project", "--to", 2021, *people).stderr
+    assert re.findall(r"people.csv: the population is of (\w+) only", said) == only
 
 
 def test_employment_and_the_funds_return_follow_the_scenario(small):
