@@ -15,7 +15,7 @@ from jobs.views.survivor_list import survivors_on
 from ledger.columns import decimals
 from ledger.errors import Refusal
 from ledger.journal.journal import Journal
-from ledger.journal.members import ids_of
+from ledger.journal.members import current_ids
 
 OURS, THEIRS, DIFFERENCE = pl.col("ours"), pl.col("theirs"), pl.col("difference")
 
@@ -44,8 +44,9 @@ def reconcile(
         places = {"amount": 2}
     reading = _read(journal, path, places, options or ReadOptions())
     places = {name: count for name, count in places.items() if name in reading.present}
-    theirs = _under_todays_ids(journal, reading.frame).with_columns(
-        decimals(pl.col(name), count) for name, count in places.items()
+    theirs = reading.frame.with_columns(
+        pl.col("member_id").replace(current_ids(journal)),
+        *(decimals(pl.col(name), count) for name, count in places.items()),
     )
     if len(journal.schemes) == 1:
         theirs = theirs.with_columns(scheme=pl.lit(next(iter(journal.schemes))))
@@ -151,14 +152,6 @@ def _read(
         )
     refuse_faults(pl.concat(faults))
     return reading
-
-
-def _under_todays_ids(journal: Journal, rows: pl.DataFrame) -> pl.DataFrame:
-    former = journal.identities.former
-    if not former:
-        return rows
-    keys = pl.Series([former_id.key for former_id in former.values()], dtype=pl.UInt32)
-    return rows.with_columns(pl.col("member_id").replace(list(former), ids_of(journal, keys)))
 
 
 def _paired(ours: pl.DataFrame, theirs: pl.DataFrame, name: str, places: int) -> pl.DataFrame:

@@ -8,10 +8,10 @@ import numpy as np
 import polars as pl
 
 from ledger.dates import first_of
-from ledger.journal.facts import RANGE, TRANSFERS, not_reversed
+from ledger.journal.facts import TRANSFERS, not_reversed
 from ledger.journal.journal import Journal
 from ledger.journal.members import few_named
-from ledger.money import Ints
+from ledger.journal.rows import slots_by_range
 from ledger.replay.history import load_history
 from ledger.warnings import Code, CodedWarning
 
@@ -39,7 +39,7 @@ def left_behind(
     later = emptied_keys(journal, key_range, range(year + 1, year + 2))
     if (accounts := accounts.join(later, on=accounts.columns, how="anti")).is_empty():
         return
-    slots: Ints = np.unique(accounts["key"].to_numpy()).astype(np.int64) - key_range * RANGE
+    slots = slots_by_range(accounts["key"])[key_range]
     history = load_history(journal, key_range, range(year, year + 1), slots=slots)
     facts, wanted = history.year(year, journal.head.number), set(accounts.rows())
     for scheme, transfers in facts.transfers.items():

@@ -1,6 +1,6 @@
 """`dues`: what is due for each month, by payee, scheme and type."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from datetime import date
 
 import numpy as np
@@ -14,9 +14,9 @@ from ledger.columns import decimals
 from ledger.errors import Refusal
 from ledger.journal.facts import SURVIVORS
 from ledger.journal.journal import Journal
-from ledger.journal.members import id_of, ids_of, key_of
+from ledger.journal.members import current_ids, ids_of, key_of
 from ledger.money import Ints
-from ledger.replay.dues import TYPES, DuesBasis, YearDues, yearly_dues
+from ledger.replay.dues import TYPES, DuesBasis, monthly_dues
 from ledger.replay.replay import last_close_by
 from ledger.replay.survivors import accounts_paying, deceased_ids
 
@@ -59,10 +59,13 @@ def dues(
         slots = accounts_paying(journal, np.array([key]))
 
     def of_range(key_range: int) -> list[pl.DataFrame]:
-        years = yearly_dues(
-            basis, key_range, calendar.year_of_month(first), slots[key_range], until=as_of
-        )
-        return [part for year in years for part in _rows(journal, year, range(first, last + 1))]
+        parts = []
+        for month, stream, cents in monthly_dues(basis, key_range, first, slots[key_range], as_of):
+            if len(due := np.flatnonzero(cents)):
+                scheme, kind = list(journal.schemes).index(stream.scheme), TYPES.index(stream.type)
+                columns = stream.payees[due], stream.holders[due], scheme, kind, month, cents[due]
+                parts.append(pl.DataFrame(dict(zip(_SCHEMA, columns, strict=True))).cast(_SCHEMA))
+        return parts
 
     work = each_tracked(of_range, list(slots), "Replaying")
     rows = pl.concat([_SCHEMA.to_frame(), *(part for parts in work for part in parts)])
@@ -90,7 +93,7 @@ def supplements_changed(before: Viewpoint, after: Viewpoint) -> pl.DataFrame:
     """What `diff` leaves out: the survivors' pensions and top-ups that differ, as due for the month
     of each day. Members have the ids of the later moment."""
     newer = max(before.journal, after.journal, key=lambda journal: journal.head.number)
-    renamed = {old: id_of(newer, former.key) for old, former in newer.identities.former.items()}
+    renamed = current_ids(newer)
     payee = ["member_id", "scheme", "type", "deceased_id"]
 
     def due(journal: Journal, day: date) -> pl.DataFrame:
@@ -109,15 +112,3 @@ def supplements_changed(before: Viewpoint, after: Viewpoint) -> pl.DataFrame:
 def has_supplements(journal: Journal) -> bool:
     schemes = journal.every_scheme
     return bool(journal.years_with(SURVIVORS.name)) or any(scheme.minimum for scheme in schemes)
-
-
-def _rows(journal: Journal, year: YearDues, months: range) -> Iterator[pl.DataFrame]:
-    start = journal.calendar.first_month(year.year)
-    for stream in year.dues:
-        scheme, kind = list(journal.schemes).index(stream.scheme), TYPES.index(stream.type)
-        for month in range(max(start, months.start), min(start + 12, months.stop)):
-            amounts = stream.pensions.due_in(month - start)
-            if len(rows := np.flatnonzero(amounts)):
-                keys = stream.payees[rows], stream.holders[rows]
-                columns = *keys, scheme, kind, month, amounts[rows]
-                yield pl.DataFrame(dict(zip(_SCHEMA, columns, strict=True))).cast(_SCHEMA)

@@ -36,6 +36,13 @@ def ids_of(journal: Journal, keys: pl.Series) -> pl.Series:
     return asked.join(members, on="key", how="left", maintain_order="left")["member_id"]
 
 
+def current_ids(journal: Journal) -> dict[str, str]:
+    """For each former id, that of the member whom it now finds."""
+    former = journal.identities.former
+    keys = pl.Series([former_id.key for former_id in former.values()], dtype=pl.UInt32)
+    return dict(zip(former, ids_of(journal, keys), strict=True))
+
+
 def few_named(journal: Journal, rows: pl.DataFrame, phrase: str, most: int = NAMED) -> str:
     """The first rows in words, and how many more. `phrase` takes their columns and `member`."""
     first = rows.head(most)

@@ -91,6 +91,23 @@ def yearly_dues(
         accounts = closing
 
 
+def monthly_dues(
+    basis: DuesBasis,
+    key_range: int,
+    first_month: int,
+    slots: Ints | None,
+    until: date | None = None,
+) -> Iterator[tuple[int, Dues, Ints]]:
+    """The same for each month through that of `basis`, with the cents that each row is due."""
+    calendar = basis.journal.calendar
+    first_year = calendar.year_of_month(first_month)
+    for year in yearly_dues(basis, key_range, first_year, slots, until=until):
+        start = calendar.first_month(year.year)
+        for month in range(max(start, first_month), min(start + 12, basis.month + 1)):
+            for stream in year.dues:
+                yield month, stream, stream.pensions.due_in(month - start)
+
+
 def dues_of(year: Year) -> Iterator[Dues]:
     name, keys = year.name, year.in_year.members.keys
     own = year.own_pensions()[name]

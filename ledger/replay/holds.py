@@ -10,7 +10,7 @@ from ledger.journal.facts import HOLDS, RANGE, not_reversed
 from ledger.journal.journal import Journal
 from ledger.journal.runs import Run, current_keys, payments_in
 from ledger.money import Ints, sum_by
-from ledger.replay.dues import DuesBasis, yearly_dues
+from ledger.replay.dues import DuesBasis, monthly_dues
 from ledger.replay.survivors import accounts_paying
 
 
@@ -67,16 +67,10 @@ def _held_since(journal: Journal, run: Run) -> dict[int, int]:
 def _with_dues(basis: DuesBasis, held_since: dict[int, int]) -> Holds:
     if not held_since:
         return NO_HOLDS
-    journal, calendar = basis.journal, basis.journal.calendar
     keys, since = np.array(sorted(held_since.items()), np.int64).T
-    dues, first = np.zeros_like(keys), int(since.min())
-    for key_range, slots in accounts_paying(journal, keys).items():
-        for year in yearly_dues(basis, key_range, calendar.year_of_month(first), slots):
-            start = calendar.first_month(year.year)
-            for stream in year.dues:
-                rows = np.flatnonzero(np.isin(stream.payees, keys))
-                payees = np.searchsorted(keys, stream.payees[rows])
-                for month in range(max(start, first), min(start + 12, basis.month + 1)):
-                    due = stream.pensions.due_in(month - start)[rows]
-                    dues += sum_by(payees, np.where(since[payees] <= month, due, 0), len(keys))
+    dues = np.zeros_like(keys)
+    for key_range, slots in accounts_paying(basis.journal, keys).items():
+        for month, stream, cents in monthly_dues(basis, key_range, int(since.min()), slots):
+            held = np.isin(stream.payees, keys[since <= month])
+            dues += sum_by(np.searchsorted(keys, stream.payees[held]), cents[held], len(keys))
     return Holds(keys, since, dues)

@@ -17,7 +17,7 @@ from ledger.journal.runs import Run, current_keys, runs_of
 from ledger.money import Ints
 from ledger.replay.claims import recorded_run
 from ledger.replay.debts import REPAID, RETURNED
-from ledger.replay.dues import DuesBasis, paying_basis, yearly_dues
+from ledger.replay.dues import DuesBasis, monthly_dues, paying_basis
 from ledger.replay.survivors import accounts_paying
 from ledger.replay.write_offs import WRITTEN_OFF
 
@@ -43,7 +43,7 @@ def overpayment_letters(journal: Journal, keys: Ints) -> dict[Subject, Content]:
     }
     eve = journal.calendar.last_month(journal.first_year - 1)
     coming = paying_basis(journal, runs[max(runs)].month + 1 if runs else eve + 1)
-    dues = _dues(journal, coming, [case.key for case in cases if case.debt], coming.year)
+    dues = _dues(journal, coming, [case.key for case in cases if case.debt], coming.month)
     share = journal.law(coming.year).header.recovery_share
 
     letters = {}
@@ -86,8 +86,9 @@ def _findings(
         causes = [{"fact": "opening_debt", "year": None}]
         yield from ({"amount": written(case.overpaid[stretch]), "causes": causes} for case in cases)
         return
-    paid = _dues(journal, recorded_run(journal, run).basis, keys, then.first_year)
-    due = _dues(journal, paying_basis(then, run.month), keys, then.first_year)
+    start = then.calendar.first_month(then.first_year)
+    paid = _dues(journal, recorded_run(journal, run).basis, keys, start)
+    due = _dues(journal, paying_basis(then, run.month), keys, start)
     by_payee = causes_since(journal, then, stretch.after_entry, keys)
     for case in cases:
         overpaid = case.overpaid[stretch]
@@ -114,18 +115,14 @@ def _months(paid: Counter[int], due: Counter[int], overpaid: int) -> Json:
     }
 
 
-def _dues(journal: Journal, basis: DuesBasis, keys: Sequence[int], first_year: int) -> ByMonth:
+def _dues(journal: Journal, basis: DuesBasis, keys: Sequence[int], first_month: int) -> ByMonth:
     """Through the month of `basis`, under the keys that `journal` now has."""
     then, dues = basis.journal, defaultdict[int, Counter[int]](Counter)
     joined = journal.identities.keys_joined_in(keys)
     payees = np.array([key for key in joined if key < then.member_count], np.int64)
     for key_range, slots in accounts_paying(then, payees).items():
-        for year in yearly_dues(basis, key_range, first_year, slots):
-            start = then.calendar.first_month(year.year)
-            for stream in year.dues:
-                paid_to = current_keys(journal, stream.payees).tolist()
-                for month in range(start, min(start + 12, basis.month + 1)):
-                    amounts = stream.pensions.due_in(month - start)
-                    for row in np.flatnonzero(amounts).tolist():
-                        dues[paid_to[row]][month] += int(amounts[row])
+        for month, stream, cents in monthly_dues(basis, key_range, first_month, slots):
+            paid_to = current_keys(journal, stream.payees).tolist()
+            for row in np.flatnonzero(cents).tolist():
+                dues[paid_to[row]][month] += int(cents[row])
     return dues

@@ -13,6 +13,7 @@ from ledger.errors import Refusal
 from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
 from ledger.journal.members import directory, required_keys
+from ledger.journal.rows import slots_by_range
 from ledger.store import details
 
 _AT_ONCE = 4096
@@ -42,12 +43,9 @@ def no_statement(journal: Journal, member_id: str, year: int) -> Refusal:
 
 def selection(journal: Journal, member_ids: Sequence[str], how: Pending) -> Selection:
     """Refuses a member who is unknown or gets no statement."""
-    slots: dict[int, list[int]] = {}
-    for key in required_keys(journal, member_ids):
-        slots.setdefault(key // RANGE, []).append(key % RANGE)
     selected: Selection = {}
-    for key_range in slots:
-        for member, gets_one in _tried(journal, key_range, slots[key_range], how):
+    for key_range, slots in slots_by_range(required_keys(journal, member_ids)).items():
+        for member, gets_one in _tried(journal, key_range, slots.tolist(), how):
             if not gets_one:
                 raise no_statement(journal, member.member_id, how.issue.year)
             selected.setdefault(key_range, []).append(member)
