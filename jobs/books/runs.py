@@ -15,8 +15,8 @@ from jobs.books.accounts import (
 from jobs.books.closes import dues_of_close
 from jobs.books.transactions import OpenYears, Transaction
 from jobs.payments.months import month_text
+from jobs.payments.runs import totals_of
 from ledger.dates import first_of
-from ledger.journal import facts
 from ledger.journal.journal import Journal
 from ledger.journal.runs import Run, runs_of
 from ledger.money import total
@@ -29,9 +29,6 @@ def payment_runs(
     journal: Journal, open_years: OpenYears, imported: Sequence[Transaction], after: int
 ) -> Iterator[Transaction]:
     """`imported` must have all else that has ever moved the debts."""
-    dues_held = Counter[int]()
-    for segment in journal.segments(facts.HELD, after=after):
-        dues_held[segment.entry] += int(journal.decode([segment], ["due"])["due"].sum())
     debt_changes = Counter[int]()
     for transaction in imported:
         if DEBTS in (transaction.debit, transaction.credit):
@@ -46,7 +43,6 @@ def payment_runs(
                 cents for entry, cents in debt_changes.items() if last_entry < entry < run.entry
             )
             overpaid = totals["debt"] + totals["recovered"] - last["debt"] - sum(since)
-            paid = totals["due"] + totals["arrears"] - totals["recovered"] - dues_held[run.entry]
             day = open_years.dated(run.entry, first_of(run.month))
             # The close of its year has booked the dues of a month that is run late.
             due = totals["due"] if day == first_of(run.month) else 0
@@ -55,7 +51,7 @@ def payment_runs(
                 (DEBTS, PAYEES, overpaid, "overpayments found, less debts cleared by arrears"),
                 (PAYEES, DEBTS, totals["recovered"], "debts recovered"),
                 (PAYEES, HELD, totals["held"] - last["held"], "held, less released"),
-                (PAYEES, PAID_BY_RUNS, paid, "paid"),
+                (PAYEES, PAID_BY_RUNS, totals_of(journal, run)["amount"], "paid"),
             ):
                 text = f"Run of {month_text(run.month)}: {what}"
                 yield Transaction(run.entry, day, debit, credit, cents, text)

@@ -1,12 +1,14 @@
 """Reading the runs on record: one run's payees, and one payee's runs."""
 
-from collections.abc import Iterable
+from collections import Counter
+from collections.abc import Iterable, Sequence
 
 import polars as pl
 
 from jobs.payments.months import month_text
 from ledger.columns import decimals
-from ledger.journal.facts import RANGE
+from ledger.journal.events import MembersMerged
+from ledger.journal.facts import HELD, RANGE
 from ledger.journal.journal import Journal
 from ledger.journal.members import ids_of, key_of
 from ledger.journal.runs import Run, current_keys, held_rows, run_rows, runs_of
@@ -25,7 +27,7 @@ def columns_of(journal: Journal) -> tuple[str, ...]:
 def paid_in(journal: Journal, run: Run) -> pl.DataFrame:
     """`key` and `COLUMNS` in cents, under the keys that `journal` now has."""
     rows = _rows(journal, [run], journal.key_ranges).drop("entry")
-    if any(merge.entry > run.entry for merge in journal.identities.merges.values()):
+    if journal.recorded(MembersMerged, after=run.entry):
         rows = rows.group_by("key").sum()
     return rows
 
@@ -60,35 +62,43 @@ def payments_of(journal: Journal, member_id: str) -> pl.DataFrame:
     )
 
 
+def totals_of(journal: Journal, run: Run) -> Counter[str]:
+    """The sums of a run's `COLUMNS`, in cents."""
+    totals = Counter(run.event.totals)
+    totals["amount"] = totals["due"] + totals["arrears"] - totals["recovered"]
+    for segment in journal.entries[run.entry - 1].segments:
+        if segment.name == HELD:  # the total due counts those on hold too
+            totals["amount"] -= int(journal.decode([segment], ["due"])["due"].sum())
+    return totals
+
+
 def run_totals(journal: Journal) -> pl.DataFrame:
     """For each run: its `month`, the number of `payees`, the sums of `COLUMNS`, its `entry`."""
     rows = []
     for run in runs_of(journal):
-        totals = {"held": 0} | run.event.totals
-        # The total due counts those on hold too.
-        unpaid = sum(
-            int(held_rows(journal, [run], key_range).columns["due"].sum())
-            for key_range in journal.key_ranges
-        )
-        totals["amount"] = totals["due"] - unpaid + totals["arrears"] - totals["recovered"]
-        rows.append([month_text(run.month), run.event.payees, *map(totals.get, COLUMNS), run.entry])
+        totals = totals_of(journal, run)
+        sums = [totals[name] for name in COLUMNS]
+        rows.append([month_text(run.month), run.event.payees, *sums, run.entry])
     schema = {"month": pl.String, **dict.fromkeys(("payees", *COLUMNS, "entry"), pl.Int64)}
     return pl.DataFrame(rows, schema, orient="row").with_columns(decimals(pl.col(COLUMNS), 2))
 
 
-def _rows(journal: Journal, runs: list[Run], key_ranges: Iterable[int]) -> pl.DataFrame:
-    def of_range(key_range: int) -> pl.DataFrame:
-        paid, held = (
-            pl.DataFrame({**rows.columns, "entry": rows.entries()}).with_columns(
-                key=current_keys(journal, rows.columns["slot"] + key_range * RANGE)
-            )
-            for rows in (run_rows(journal, runs, key_range), held_rows(journal, runs, key_range))
+def paid_in_range(journal: Journal, runs: list[Run], key_range: int) -> pl.DataFrame:
+    """`key`, `entry` and `COLUMNS` in cents. Merged records keep their rows, under one key."""
+    paid, held = (
+        pl.DataFrame({**rows.columns, "entry": rows.entries()}).with_columns(
+            key=current_keys(journal, rows.columns["slot"] + key_range * RANGE)
         )
-        amount = pl.col("due") + pl.col("arrears") - pl.col("recovered")
-        parts = [
-            paid.with_columns(amount=amount, held=0),
-            held.with_columns(amount=0, arrears=0, recovered=0),
-        ]
-        return pl.concat(part.select(_SCHEMA.names()).cast(_SCHEMA) for part in parts)
+        for rows in (run_rows(journal, runs, key_range), held_rows(journal, runs, key_range))
+    )
+    amount = pl.col("due") + pl.col("arrears") - pl.col("recovered")
+    parts = [
+        paid.with_columns(amount=amount, held=0),
+        held.with_columns(amount=0, arrears=0, recovered=0),
+    ]
+    return pl.concat(part.select(_SCHEMA.names()).cast(_SCHEMA) for part in parts)
 
-    return pl.concat([_SCHEMA.to_frame(), *each(of_range, list(key_ranges))])
+
+def _rows(journal: Journal, runs: list[Run], key_ranges: Sequence[int]) -> pl.DataFrame:
+    parts = each(lambda key_range: paid_in_range(journal, runs, key_range), key_ranges)
+    return pl.concat([_SCHEMA.to_frame(), *parts])

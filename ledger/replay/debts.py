@@ -16,7 +16,7 @@ from ledger.journal.facts import (
     WITH_OPTIONAL,
 )
 from ledger.journal.journal import Journal
-from ledger.journal.runs import runs_of
+from ledger.journal.runs import Run, runs_of
 from ledger.money import Ints
 from ledger.ranges import each
 from ledger.replay.claims import carried_forward, claims_for_run, recorded_run, reductions
@@ -40,41 +40,49 @@ def current_debts(journal: Journal) -> pl.DataFrame:
     runs = runs_of(journal)
     if not runs or runs[-1].entry == journal.head.number:
         return carried_debts(journal)
-    return _owing(_positions_on(paying_basis(journal, runs[-1].month), journal.key_ranges))
+    basis = paying_basis(journal, runs[-1].month)
+    return _owing(*_claims_on(basis, runs[-1], journal.key_ranges))
 
 
 def carried_debts(journal: Journal) -> pl.DataFrame:
     """The same as the last run left them, with the repayments and opening debts recorded since."""
-    return _owing(_carried(journal, journal.key_ranges))
+    return _owing(_carried(journal, _last_run(journal), journal.key_ranges), NO_HOLDS)
 
 
 def positions_of(journal: Journal, keys: Ints) -> pl.DataFrame:
     """Where some payees stand on today's facts, for the months through the last run: `key`, the
     `arrears` to come, what is `held` and the `debt`, in cents. One who is even may have no row."""
-    joined = journal.identities.keys_joined_in(set(keys.tolist()))
-    ranges = sorted({*accounts_paying(journal, keys), *(key // RANGE for key in joined)})
-    if runs := runs_of(journal):
-        rows = _positions_on(paying_basis(journal, runs[-1].month), ranges, keys)
-    else:
-        rows = _carried(journal, ranges)
+    rows = _positions(*claims_after(journal, _last_run(journal), keys))
     return rows.filter(pl.col("key").is_in(keys.tolist()))
 
 
-def _carried(journal: Journal, key_ranges: Sequence[int]) -> pl.DataFrame:
-    last = next(reversed(runs_of(journal)), None)
-    parts = each(lambda key_range: carried_forward(journal, last, key_range), key_ranges)
-    return positions(summed(parts), NO_HOLDS)
+def claims_after(journal: Journal, run: Run | None, keys: Ints) -> tuple[Claims, Holds]:
+    """On today's facts, for the months through `run`: the claims of these payees, with others of
+    their key ranges, and their holds. Before the first run there are only opening debts."""
+    joined = journal.identities.keys_joined_in(set(keys.tolist()))
+    ranges = sorted({*accounts_paying(journal, keys), *(key // RANGE for key in joined)})
+    if run is None:
+        return _carried(journal, None, ranges), NO_HOLDS
+    return _claims_on(paying_basis(journal, run.month), run, ranges, keys)
 
 
-def _positions_on(
-    basis: DuesBasis, key_ranges: Sequence[int], among: Ints | None = None
-) -> pl.DataFrame:
-    last = recorded_run(basis.journal, runs_of(basis.journal)[-1])
+def _last_run(journal: Journal) -> Run | None:
+    return next(reversed(runs_of(journal)), None)
+
+
+def _carried(journal: Journal, last: Run | None, key_ranges: Sequence[int]) -> Claims:
+    return summed(each(lambda key_range: carried_forward(journal, last, key_range), key_ranges))
+
+
+def _claims_on(
+    basis: DuesBasis, run: Run, key_ranges: Sequence[int], among: Ints | None = None
+) -> tuple[Claims, Holds]:
+    last = recorded_run(basis.journal, run)
     parts = each(lambda key_range: claims_for_run(basis, last, key_range).claims, key_ranges)
-    return positions(summed(parts), holds_after(basis, last.run, among))
+    return summed(parts), holds_after(basis, run, among)
 
 
-def positions(claims: Claims, holds: Holds) -> pl.DataFrame:
+def _positions(claims: Claims, holds: Holds) -> pl.DataFrame:
     """Each payee's balance, told apart as `positions_of` says."""
     keys = np.union1d(claims.keys, holds.keys)
     balance, held = np.zeros((2, len(keys)), np.int64)
@@ -85,8 +93,8 @@ def positions(claims: Claims, holds: Holds) -> pl.DataFrame:
     return pl.DataFrame({"key": keys, "arrears": arrears, "held": held, "debt": debt})
 
 
-def _owing(rows: pl.DataFrame) -> pl.DataFrame:
-    return rows.filter(pl.col("debt") > 0).select("key", "debt")
+def _owing(claims: Claims, holds: Holds) -> pl.DataFrame:
+    return _positions(claims, holds).filter(pl.col("debt") > 0).select("key", "debt")
 
 
 def written_off(journal: Journal, since: int = 0) -> Claims:
@@ -100,7 +108,7 @@ def _by_edition_1(journal: Journal) -> tuple[pl.DataFrame, Claims]:
         debts = carried_debts(journal)
     else:
         basis = paying_basis(journal, runs[-1].month)._replace(stand_ins=())
-        debts = _owing(_positions_on(basis, journal.key_ranges))
+        debts = _owing(*_claims_on(basis, runs[-1], journal.key_ranges))
     return debts, written_off(journal, last.entry if last else 0)
 
 

@@ -11,20 +11,14 @@ from jobs.intake.doubts.touched import keys_changed
 from jobs.intake.recorded import standing
 from ledger.fold.payments import on_balance, summed
 from ledger.journal import facts
-from ledger.journal.facts import RANGE, REPAYMENTS
+from ledger.journal.facts import PAY, REPAYMENTS
 from ledger.journal.journal import Journal
 from ledger.journal.members import id_of
 from ledger.journal.runs import Run, runs_of
 from ledger.money import decimal
-from ledger.replay.claims import carried_forward, claims_for_run, recorded_run
-from ledger.replay.debts import RETURNED
-from ledger.replay.dues import paying_basis
-from ledger.replay.holds import holds_after
-from ledger.replay.survivors import deceased_of
+from ledger.replay.debts import RETURNED, claims_after
 from ledger.text import first_few
 from ledger.warnings import Code
-
-PAY = (facts.SALARIES, facts.CREDITS)  # that of an open year changes no pension that was paid
 
 
 def warn_of_repayments(batch: Batch, after: Journal) -> None:
@@ -70,6 +64,7 @@ def _excess(journal: Journal, repayments: pl.DataFrame) -> dict[int, int]:
 
 def _payees_touched(after: Journal) -> pl.Series:
     """The members whose past dues the last entry can have changed, their survivors included."""
+    # The pay of an open year changes no pension that was paid.
     others = keys_changed(after, (fact for fact in facts.FOLDED if fact not in PAY))
     touched = pl.concat([others, keys_changed(after, PAY, corrections=True)])
     return pl.concat([touched, standing(after, facts.SURVIVORS, touched)["survivor"]])
@@ -80,15 +75,6 @@ def _owed_to(journal: Journal, run: Run | None, keys: list[int]) -> dict[int, in
 
     Dues that are held are left out, since they pay no debt.
     """
-    holders = {*keys, *(deceased for key in keys for deceased, _ in deceased_of(journal, key))}
-    holders |= {spare for spare, merge in journal.identities.merges.items() if merge.key in keys}
-    key_ranges = sorted({key // RANGE for key in holders})
-    if run is None:
-        parts = [carried_forward(journal, None, key_range) for key_range in key_ranges]
-    else:
-        basis, recorded = paying_basis(journal, run.month), recorded_run(journal, run)
-        parts = [claims_for_run(basis, recorded, key_range).claims for key_range in key_ranges]
-        holds = holds_after(basis, run, np.array(keys))
-        parts.append(on_balance(holds.keys, -holds.dues))
-    claims = summed(parts)
+    claims, holds = claims_after(journal, run, np.array(keys))
+    claims = summed([claims, on_balance(holds.keys, -holds.dues)])
     return dict(zip(claims.keys.tolist(), claims.balance.tolist(), strict=True))

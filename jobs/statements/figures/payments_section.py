@@ -4,12 +4,12 @@ from collections.abc import Mapping
 
 import numpy as np
 
+from jobs.payments.runs import paid_in_range
 from jobs.statements.figures.numerals import Json, first_of, rows_of, short
 from jobs.statements.figures.records import Records
 from ledger.fold.payments import Claims, held_and_debt, on_balance
-from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
-from ledger.journal.runs import Run, current_keys, run_rows, runs_of
+from ledger.journal.runs import Run, runs_of
 from ledger.money import Ints, sum_by
 from ledger.replay.claims import claims_for_run, recorded_run, reductions
 from ledger.replay.debts import REPAID, RETURNED
@@ -33,19 +33,17 @@ def payments_to(records: Records, estates: Ints) -> Mapping[int, Json]:
     year_of_month = journal.calendar.year_of_month
     of_year = [run for run in runs if year_of_month(run.month) == records.year]
     later = [run for run in runs if year_of_month(run.month) > records.year and len(estates)]
-    columns = dict.fromkeys(["due", "arrears", "recovered", "balance", *RARE], np.zeros_like(keys))
+    columns = dict.fromkeys(["arrears", "recovered", "balance", *RARE, "paid"], np.zeros_like(keys))
 
     def add(name: str, payees: Ints, amounts: Ints) -> None:
         columns[name] = columns[name] + sums_for(keys, payees, amounts)
 
     ranges = {history.key_range for history in (records.own, *records.linked)}
     for key_range in ranges.intersection(journal.key_ranges):
-        paid = run_rows(journal, of_year, key_range).columns
-        for name in ("due", "arrears", "recovered"):
-            add(name, current_keys(journal, paid["slot"] + key_range * RANGE), paid[name])
-        paid = run_rows(journal, later, key_range).columns
-        payees = current_keys(journal, paid["slot"] + key_range * RANGE)
-        amounts = paid["due"] + paid["arrears"] - paid["recovered"]
+        paid = paid_in_range(journal, of_year, key_range).rename({"amount": "paid"})
+        for name in ("paid", "arrears", "recovered"):
+            add(name, paid["key"].to_numpy(), paid[name].to_numpy())
+        payees, amounts = paid_in_range(journal, later, key_range)["key", "amount"].to_numpy().T
         add("later", payees, amounts * np.isin(payees, estates))
         for name, kind in (
             ("repaid", REPAID),
@@ -61,7 +59,6 @@ def payments_to(records: Records, estates: Ints) -> Mapping[int, Json]:
     held, _ = held_and_debt(columns["balance"][on_hold], holds.dues)
     add("held", holds.keys, held)
     add("balance", holds.keys, -held)
-    columns["paid"] = columns.pop("due") + columns["arrears"] - columns["recovered"]
     who = np.flatnonzero(np.any(list(columns.values()), axis=0))
     about = {
         "first_run": first_of(runs[0].month),

@@ -2,17 +2,16 @@
 
 from collections.abc import Sequence
 
-import numpy as np
 import polars as pl
 
+from jobs.payments.runs import paid_in_range
 from jobs.statements.letters.issues import DRAW, Keys, letters_sent
 from jobs.statements.letters.subjects import AWARD, OVERPAYMENT, SURVIVOR
 from jobs.views.fact_rows import keys_in
 from ledger.journal import facts
-from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
 from ledger.journal.members import required_keys
-from ledger.journal.runs import current_keys, held_rows, run_rows, runs_of
+from ledger.journal.runs import runs_of
 from ledger.replay.corrections import moving_dues
 from ledger.replay.debts import current_debts
 from ledger.replay.dues import paying_basis
@@ -51,8 +50,7 @@ def _debtors(journal: Journal, after: int) -> set[int]:
     keys = set(current_debts(journal)["key"])
     keys |= keys_in(journal, journal.segments(facts.REPAYMENTS.name, after=after))
     runs = [run for run in runs_of(journal) if run.entry > after]
+    may_have_owed = pl.any_horizontal(pl.col("debt", "recovered", "held") > 0)
     for key_range in journal.key_ranges:
-        paid, held = (load(journal, runs, key_range).columns for load in (run_rows, held_rows))
-        slots = [paid["slot"][paid["debt"] + paid["recovered"] > 0], held["slot"]]
-        keys.update(current_keys(journal, np.concatenate(slots) + key_range * RANGE).tolist())
+        keys.update(paid_in_range(journal, runs, key_range).filter(may_have_owed)["key"])
     return keys
