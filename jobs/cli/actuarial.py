@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
@@ -29,7 +28,7 @@ if TYPE_CHECKING:
     from jobs.reading import ReadOptions
     from jobs.reports.projection_tables import Runs
 
-USUAL_YEARS = 50
+USUAL_HORIZON = "50 years on"
 scenarios_option = click.option(
     "--scenario",
     "scenarios",
@@ -99,7 +98,7 @@ def liabilities(year: int, when: When, out: Output, **asked: Any) -> None:
 
 
 @main.command()
-@click.option("--to", type=YEAR, metavar="YEAR", help=f"[default: {USUAL_YEARS} years on]")
+@click.option("--to", type=YEAR, metavar="YEAR", help=f"[default: {USUAL_HORIZON}]")
 @scenarios_option
 @click.option(
     "--generations", is_flag=True, help="Each generation's rate of return, over 100 years."
@@ -107,13 +106,13 @@ def liabilities(year: int, when: When, out: Output, **asked: Any) -> None:
 @click.option("--compare", metavar="FIGURE", help="One figure, a column for each scenario.")
 @scheme_option
 @table_options
-def project(to: int | None, when: When, out: Output, **asked: Any) -> None:
+def project(when: When, out: Output, **asked: Any) -> None:
     """The scheme's future, from the last close."""
     from jobs.reports.closed_year import last_closed_year
     from jobs.reports.projection_tables import DETAIL, projected
 
     closed = last_closed_year(when.journal, when.as_of)
-    table, projections = projected(closed, to or closed.year + USUAL_YEARS, **asked)
+    table, projections = projected(closed, **asked)
     if out.for_people and not asked["compare"]:
         table = table.drop(DETAIL, strict=False)
     _state_assumptions(projections)
@@ -134,7 +133,7 @@ def project(to: int | None, when: When, out: Output, **asked: Any) -> None:
     "--to",
     type=YEAR,
     metavar="YEAR",
-    help=f"The horizon. [default: FILE's last year, or {USUAL_YEARS} years on]",
+    help=f"The horizon. [default: FILE's last year, or {USUAL_HORIZON}]",
 )
 @click.option("--target-debt", type=NUMBER, help="A debt to reach, in the deficits' unit.")
 @click.option("--by", type=YEAR, metavar="YEAR", help="When to reach it. [default: the horizon]")
@@ -163,7 +162,6 @@ def sustainability(
         warn(warnings)
     else:
         closed = last_closed_year(when.journal, when.as_of)
-        question = replace(question, to=question.to or closed.year + USUAL_YEARS)
         table, projections = deficits.of_ledger(closed, question, scenarios, scheme)
         _state_assumptions(projections)
     _write(out, table)
@@ -175,7 +173,7 @@ def sustainability(
 @click.option("--workbook", type=FILE, help="[default: beside the report, as .xlsx]")
 @scenarios_option
 @click.option(
-    "--to", type=YEAR, metavar="YEAR", help=f"Charts end then. [default: {USUAL_YEARS} years on]"
+    "--to", type=YEAR, metavar="YEAR", help=f"Charts end then. [default: {USUAL_HORIZON}]"
 )
 @rates_option
 @gdp_option

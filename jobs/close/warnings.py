@@ -105,8 +105,7 @@ def _of_values(journal: Journal, year: int, scheme: str) -> Iterator[Doubt]:
     close, history = journal.closes[year], journal.history_of(scheme, year)
     values, observed = journal.values(scheme, year), close.observed[scheme]
     if observed.years_worked and "reference_salary" not in history[-1]:
-        mean = rounded(observed.wage_bill / observed.years_worked, 2)
-        history[-1] = {**history[-1], "reference_salary": mean}
+        history[-1] = {**history[-1], "reference_salary": rounded(observed.mean_salary, 2)}
     # A rate that a rule derives would only repeat the doubt about its inputs.
     looked_at = {*journal.given_for(scheme, year), "reference_salary", "dependency_ratio"}
     for name, value in values.items():

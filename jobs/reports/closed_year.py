@@ -28,27 +28,35 @@ from ledger.text import nearest
 
 WHOLE_LEDGER = "(all)"  # no scheme can have this name
 RECENT_YEARS = 5
+USUAL_YEARS = 50  # of a projection; the commands' help says so too
 T = TypeVar("T")
 
 
 class ClosedYear:
     """The year as its close published it: corrections made since belong to the next."""
 
-    def __init__(self, journal: Journal, year: int | None = None) -> None:
-        if year is None and not journal.closes:
-            raise Refusal(
-                f"No year is closed as of entry {journal.head.number}, so there is nothing to "
-                f"start from. Run `pension-ledger close {journal.first_year}`."
-            )
-        self.journal, self.year = journal, max(journal.closes) if year is None else year
+    def __init__(self, journal: Journal, year: int) -> None:
+        self.journal, self.year = journal, year
         self.close = journal.closed(self.year)
         self.law = journal.schemes_in(self.year)
+        self.several = len(self.law) > 1
 
-    def schemes(self, only: str | None = None, scenario: Scenario | None = None) -> list[str]:
+    def horizon(self, to: int | None) -> int:
+        """The last year of a projection from here."""
+        label = self.journal.calendar.label
+        if to is not None and not self.year < to <= self.year + HORIZON:
+            raise Refusal(
+                f"A projection starts from the close of {label(self.year)} and runs at most "
+                f"{HORIZON} years. Give a year from {label(self.year + 1)} to "
+                f"{label(self.year + HORIZON)}."
+            )
+        return to or self.year + USUAL_YEARS
+
+    def schemes(self, only: str | None, scenario: Scenario) -> list[str]:
         """Those that both the caller and the scenario ask for."""
         names = list(self.law)
         label = self.journal.calendar.label
-        for asked in (only, scenario.scheme if scenario else None):
+        for asked in (only, scenario.scheme):
             if asked is not None and asked not in self.journal.schemes:
                 on_record = list(self.journal.schemes)
                 raise Refusal(
@@ -74,7 +82,7 @@ class ClosedYear:
             )
             for name in self.law
         }
-        if len(by_scheme) > 1:
+        if self.several:
             by_scheme[WHOLE_LEDGER] = income_statement.consolidated(list(by_scheme.values()))
         return by_scheme
 
@@ -87,7 +95,7 @@ class ClosedYear:
             )
             for name, scheme in self.law.items()
         }
-        if len(by_scheme) > 1:
+        if self.several:
             by_scheme[WHOLE_LEDGER] = {
                 line: income_statement.sum_if_known([lines[line] for lines in by_scheme.values()])
                 for line in ITEMS
@@ -197,10 +205,14 @@ class ClosedYear:
 
 
 def last_closed_year(journal: Journal, as_of: date | None) -> ClosedYear:
-    years = closed_by(journal, as_of)
-    if journal.closes and not years:
+    if not journal.closes:
+        raise Refusal(
+            f"No year is closed as of entry {journal.head.number}, so there is nothing to "
+            f"start from. Run `pension-ledger close {journal.first_year}`."
+        )
+    if not (years := closed_by(journal, as_of)):
         raise Refusal(
             f"On {as_of} no close had taken effect. "
             f"Give {journal.calendar.last_day(journal.first_year)} or later."
         )
-    return ClosedYear(journal, max(years, default=None))
+    return ClosedYear(journal, max(years))

@@ -13,7 +13,7 @@ import polars as pl
 from jobs.reading import Column, ReadOptions, read_table
 from jobs.reading.faults import refuse_faults
 from jobs.reports.closed_year import ClosedYear
-from jobs.reports.projection_tables import Runs, check_horizon, runs, yearly_table
+from jobs.reports.projection_tables import Runs, runs, yearly_table
 from jobs.reports.scenario_file import Source, scenarios_from
 from ledger.actuarial import sustainability as formulas
 from ledger.columns import frame_of
@@ -49,10 +49,9 @@ class Question:
 def of_ledger(
     closed: ClosedYear, question: Question, scenarios: Iterable[Source], scheme: str | None
 ) -> tuple[pl.DataFrame, Runs]:
-    """In shares of GDP if it is known, else of the wage bill. The question needs its horizon."""
-    assert question.to is not None
-    check_horizon(closed, question.to)
-    end = max(question.to, question.by or question.to)
+    """In shares of GDP if it is known, else of the wage bill."""
+    question = replace(question, to=(to := closed.horizon(question.to)))
+    end = closed.horizon(max(to, question.by or to))
     projections = runs(closed, scenarios_from(scenarios), end, scheme)
     return of_projections(projections, question), projections
 

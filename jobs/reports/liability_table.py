@@ -1,11 +1,10 @@
 """`liabilities`: accrued rights, the closed group and the open group."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from decimal import Decimal
 from itertools import product
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -18,23 +17,12 @@ from ledger.columns import frame_of
 from ledger.errors import Refusal
 from ledger.projection.commitments import METHODS, PARTS, beyond_horizon, commitments
 from ledger.projection.representatives import Floats
+from ledger.projection.run import Projection
 from ledger.projection.scenario import HORIZON, INFLATION, WAGE_GROWTH, Scenario, Schedule
 
 KEYS = ("year", "scheme", "method", "discount_rate", "wages")
 SPREADS = ("0", "0.01", "0.02")  # of the default discount rates, over wage growth
 LOWEST, HIGHEST = Decimal("-0.05"), Decimal("0.3")
-
-
-@dataclass(frozen=True)
-class Discounted:
-    """A scheme's projected flows, at one rate."""
-
-    scheme: str
-    discount_rate: Decimal
-    wages: str  # "growing", or "frozen" in real terms
-    worth: Mapping[str, Floats]
-    beyond: float | None
-    stopped: str | None
 
 
 def valued(
@@ -53,11 +41,10 @@ def valued(
     check_gdp(gdp)
     exact = rates_to_use(closed, assumed, rates)
     growing = runs(closed, [assumed], end, scheme, closed.year)
-    both = valuations(growing, frozen_runs(closed, assumed, scheme), exact)
-    methods = methods or list(METHODS)
+    owed, methods = Commitments(closed, assumed, growing, scheme), methods or list(METHODS)
     if by_age:
-        return age_table(closed, both, methods), growing
-    return total_table(closed, both, methods, gdp or assumed.gdp), growing
+        return owed.by_age(methods, exact), growing
+    return owed.totals(methods, exact, gdp or assumed.gdp), growing
 
 
 def check_gdp(gdp: Decimal | None) -> None:
@@ -76,113 +63,99 @@ def rates_to_use(
     return exact or [(growth + Decimal(spread)).normalize() for spread in SPREADS]
 
 
-def frozen_runs(closed: ClosedYear, scenario: Scenario, scheme: str | None) -> Runs:
+class Discounted(NamedTuple):
+    """The projected flows of one scheme or of several, at one rate."""
+
+    worth: Mapping[str, Floats]
+    beyond: float | None
+    stopped: str | None
+
+
+class Commitments:
+    """Those of a scenario's `growing` runs, and the same with wages frozen in real terms."""
+
+    def __init__(
+        self, closed: ClosedYear, scenario: Scenario, growing: Runs, scheme: str | None = None
+    ) -> None:
+        frozen = runs(closed, [_frozen(scenario)], closed.year + HORIZON, scheme, closed.year)
+        self.closed = closed
+        self.runs = {"growing": dict(growing), "frozen": dict(frozen)}
+        self.groups = {name: [name] for name, _ in growing}
+        if len(growing) > 1:
+            self.groups[WHOLE_LEDGER] = list(self.groups)
+
+    def totals(
+        self, methods: Iterable[str], rates: Sequence[Decimal], gdp: Decimal | None
+    ) -> pl.DataFrame:
+        close, rows = self.closed.close, []
+        recorded = [terms.values.get("gdp") for terms in close.terms.values()]
+        gdp = gdp or next(filter(None, recorded), None)
+        for keys, (worth, beyond, stopped) in self._cases(methods, rates):
+            if stopped:
+                rows.append(keys | {"note": stopped})
+                continue
+            paid = sum(close.sheets[name].pensions_paid for name in self.groups[keys["scheme"]])
+            row = keys | _amounts({part: worth[part].sum() for part in METHODS[keys["method"]]})
+            row["years_of_pensions"] = quotient(row["liability"], paid, 2)
+            row["years_of_gdp"] = quotient(row["liability"], gdp, 4)
+            notes = [] if paid else ["No pension was paid."]
+            notes += [] if gdp else ["No GDP is given."]
+            if keys["method"] == "open":
+                if beyond is None:
+                    notes.append("No value beyond the horizon: the rate is not above growth.")
+                else:
+                    row["beyond_horizon"] = money(beyond)
+            rows.append(row | {"note": " ".join(notes) or None})
+        figures = ["liability", "years_of_pensions", "years_of_gdp", "beyond_horizon", "note"]
+        return frame_of(rows, [*KEYS, *PARTS, *figures])
+
+    def by_age(self, methods: Iterable[str], rates: Sequence[Decimal]) -> pl.DataFrame:
+        rows = []
+        for keys, (worth, _, stopped) in self._cases(methods, rates):
+            if stopped:
+                rows.append(keys | {"note": stopped})
+                continue
+            parts = METHODS[keys["method"]]
+            ages = np.flatnonzero(sum(np.abs(worth[part]) for part in parts) >= 0.5).tolist()
+            rows += [
+                keys | {"age": age} | _amounts({part: worth[part][age] for part in parts})
+                for age in ages
+            ]
+        return frame_of(rows, [*KEYS, "age", *PARTS, "liability", "note"])
+
+    def _cases(
+        self, methods: Iterable[str], rates: Sequence[Decimal]
+    ) -> Iterator[tuple[dict[str, Any], Discounted]]:
+        """In the order of the tables' rows, each with its `KEYS`."""
+        for group, names in self.groups.items():
+            discounted = {
+                (wages, rate): _discounted([by_scheme[name] for name in names], float(rate))
+                for wages, by_scheme in self.runs.items()
+                for rate in rates
+            }
+            for method, (wages, rate) in product(dict.fromkeys(methods), discounted):
+                keys = self.closed.year, group, method, rate, wages
+                yield dict(zip(KEYS, keys, strict=True)), discounted[wages, rate]
+
+
+def _frozen(scenario: Scenario) -> Scenario:
     """With wages that only keep up with prices."""
     # Wages have another default than prices, so each year's inflation is spelt out.
     years = scenario.inflation.points.keys() - {0}
     span = range(min(years) - 1, max(years) + 1) if years else ()
     points = {year: scenario.inflation.at(year, INFLATION) for year in (0, *span)}
-    frozen = replace(scenario, wage_growth=Schedule(points))
-    return runs(closed, [frozen], closed.year + HORIZON, scheme, closed.year)
+    return replace(scenario, wage_growth=Schedule(points))
 
 
-def valuations(growing: Runs, frozen: Runs, rates: Sequence[Decimal]) -> list[Discounted]:
-    return _valuations(growing, rates, "growing") + _valuations(frozen, rates, "frozen")
-
-
-def _valuations(projections: Runs, rates: Sequence[Decimal], wages: str) -> list[Discounted]:
-    """Each scheme's, then their sum if there are several."""
-    each = [
-        Discounted(
-            name,
-            rate,
-            wages,
-            commitments(projection, float(rate)),
-            None if projection.stopped else beyond_horizon(projection, float(rate)),
-            projection.stopped,
-        )
-        for name, projection in projections
-        for rate in rates
-    ]
-    if len(projections) > 1:
-        each += [
-            _sum([valuation for valuation in each if valuation.discount_rate == rate])
-            for rate in rates
-        ]
-    return each
-
-
-def _sum(parts: Sequence[Discounted]) -> Discounted:
-    tails = [part.beyond for part in parts if part.beyond is not None]
-    return replace(
-        parts[0],
-        scheme=WHOLE_LEDGER,
-        worth={part: np.sum([valuation.worth[part] for valuation in parts], 0) for part in PARTS},
-        beyond=sum(tails) if len(tails) == len(parts) else None,
-        stopped=next((part.stopped for part in parts if part.stopped), None),
-    )
-
-
-def total_table(
-    closed: ClosedYear,
-    all_valuations: Sequence[Discounted],
-    methods: Sequence[str],
-    gdp: Decimal | None,
-) -> pl.DataFrame:
-    paid = {name: sheet.pensions_paid for name, sheet in closed.close.sheets.items()}
-    paid[WHOLE_LEDGER] = sum(paid.values(), Decimal(0))
-    recorded = [terms.values.get("gdp") for terms in closed.close.terms.values()]
-    gdp = gdp or next(filter(None, recorded), None)
-    rows = []
-    for keys, valuation in _in_order(closed, all_valuations, methods):
-        if valuation.stopped:
-            rows.append(keys | {"note": valuation.stopped})
-            continue
-        row = keys | _amounts(
-            {part: valuation.worth[part].sum() for part in METHODS[keys["method"]]}
-        )
-        row["years_of_pensions"] = quotient(row["liability"], paid[valuation.scheme], 2)
-        row["years_of_gdp"] = quotient(row["liability"], gdp, 4)
-        notes = [] if paid[valuation.scheme] else ["No pension was paid."]
-        notes += [] if gdp else ["No GDP is given."]
-        if keys["method"] == "open" and valuation.beyond is None:
-            notes.append("No value beyond the horizon: the rate is not above growth.")
-        elif keys["method"] == "open":
-            row["beyond_horizon"] = money(valuation.beyond or 0)
-        rows.append(row | {"note": " ".join(notes) or None})
-    figures = ["liability", "years_of_pensions", "years_of_gdp", "beyond_horizon", "note"]
-    return frame_of(rows, [*KEYS, *PARTS, *figures])
-
-
-def age_table(
-    closed: ClosedYear, all_valuations: Sequence[Discounted], methods: Sequence[str]
-) -> pl.DataFrame:
-    rows = []
-    for keys, valuation in _in_order(closed, all_valuations, methods):
-        if valuation.stopped:
-            rows.append(keys | {"note": valuation.stopped})
-            continue
-        worth = {part: valuation.worth[part] for part in METHODS[keys["method"]]}
-        ages = np.flatnonzero(sum(np.abs(values) for values in worth.values()) >= 0.5).tolist()
-        rows += [
-            keys | {"age": age} | _amounts({part: values[age] for part, values in worth.items()})
-            for age in ages
-        ]
-    return frame_of(rows, [*KEYS, "age", *PARTS, "liability", "note"])
+def _discounted(projections: Sequence[Projection], rate: float) -> Discounted:
+    if reasons := [projection.stopped for projection in projections if projection.stopped]:
+        return Discounted({}, None, reasons[0])
+    each = [commitments(projection, rate) for projection in projections]
+    worth = {part: np.sum([own[part] for own in each], 0) for part in PARTS}
+    tails = [beyond_horizon(projection, rate) for projection in projections]
+    return Discounted(worth, None if None in tails else sum(filter(None, tails)), None)
 
 
 def _amounts(cents: Mapping[str, float]) -> dict[str, Any]:
     parts = {part: money(amount) for part, amount in cents.items()}
     return parts | {"liability": sum(parts.values())}
-
-
-def _in_order(
-    closed: ClosedYear, all_valuations: Sequence[Discounted], methods: Sequence[str]
-) -> Iterator[tuple[dict[str, Any], Discounted]]:
-    by_scheme = defaultdict(list)
-    for valuation in all_valuations:
-        by_scheme[valuation.scheme].append(valuation)
-    for name, own in by_scheme.items():
-        for method, valuation in product(dict.fromkeys(methods), own):
-            keys = closed.year, name, method, valuation.discount_rate, valuation.wages
-            yield dict(zip(KEYS, keys, strict=True)), valuation

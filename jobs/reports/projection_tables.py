@@ -45,14 +45,14 @@ BY_GENERATION = (
 
 def projected(
     closed: ClosedYear,
-    to: int,
+    to: int | None,
     scenarios: Iterable[Source] = (),
     scheme: str | None = None,
     generations: bool = False,
     compare: str | None = None,
 ) -> tuple[pl.DataFrame, Runs]:
     """A row for each scheme, scenario and year or generation, and the projections behind them."""
-    check_horizon(closed, to)
+    to = closed.horizon(to)
     # A generation's return needs its whole life, however near the year asked for.
     end = closed.year + HORIZON if generations else to
     projections = runs(closed, scenarios_from(scenarios), end, scheme)
@@ -68,7 +68,6 @@ def runs(
     shown: int | None = None,
 ) -> Runs:
     """Balance sheets are drawn through `shown`; by default, to the end."""
-    check_horizon(closed, to)
     asked = [(name, scenario) for scenario in scenarios for name in closed.schemes(only, scenario)]
     projections = []
     for name, scenario in tracked(asked, len(asked), "Projecting"):
@@ -76,22 +75,12 @@ def runs(
             projections.append((name, run.project(closed.states[name], scenario, to, shown)))
         except Refusal as refusal:
             hint = ""
-            if len(closed.law) > 1 and not (only or scenario.scheme):
+            if closed.several and not (only or scenario.scheme):
                 hint = '\n  If it is about one scheme, say so in it: scheme = "NAME"'
             raise Refusal(
                 f"The scenario {scenario.name!r} cannot be used for {name}:\n  {refusal}{hint}"
             ) from None
     return projections
-
-
-def check_horizon(closed: ClosedYear, to: int) -> None:
-    label = closed.journal.calendar.label
-    if not closed.year < to <= closed.year + HORIZON:
-        raise Refusal(
-            f"A projection starts from the close of {label(closed.year)} and runs at most "
-            f"{HORIZON} years. Give a year from {label(closed.year + 1)} to "
-            f"{label(closed.year + HORIZON)}."
-        )
 
 
 def yearly_table(projections: Runs) -> pl.DataFrame:

@@ -38,7 +38,7 @@ class Branches:
     survived: Floats  # the share of those who die that leave a survivor
 
 
-def branches(state: State, outlook: Outlook) -> Branches:
+def branches_of(state: State, outlook: Outlook) -> Branches:
     usual = state.behaviour
     rows = joined([state.accounts, _entrants(usual, outlook)])
     ages = (outlook.year - rows.born).clip(0, AGES - 1)

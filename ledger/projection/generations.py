@@ -40,7 +40,7 @@ def generations(projection: Projection) -> list[Generation]:
         return []
     span, end = len(years), years[-1].state
     times = np.array([0, *(np.arange(span) + 0.5), span])
-    levels = np.array([1, *projection.wage_levels])
+    levels = np.array([1, *(year.wage_level for year in years)])
     # A year's wage level is that of its middle: its end lies half a year's growth on.
     wages = np.array([levels[1] ** 0.5, *levels[1:], levels[-1] * (levels[-1] / levels[-2]) ** 0.5])
     opening, left = _rights_by_age(start), _rights_by_age(end)

@@ -43,20 +43,17 @@ class Outlook:
 
 def outlook_for(start: State, state: State, scenario: Scenario) -> Outlook:
     """For the year after `state`, which has that year's law. `start` is as it was published."""
-    year, observed, open_ = state.year + 1, start.observed, state.scheme.accruing
+    year, open_ = state.year + 1, state.scheme.accruing
     years = range(start.year + 1, year + 1)
     level = prod(1 + scenario.wage_growth.at(year, WAGE_GROWTH) for year in years)
     growth = prod(1 + scenario.entrants_growth.at(year, 0) for year in years)
-    average = (
-        float(100 * observed.wage_bill / observed.years_worked) if observed.years_worked else 0
-    )
     chances = dying(state.tables.life[year])
     couples = scenario.married.at(year, married(start)) if state.scheme.survivor_rate else 0
     return Outlook(
         year=year,
         wage_growth=scenario.wage_growth.at(year, WAGE_GROWTH),
         wage_level=level,
-        average_salary_cents=average * level,
+        average_salary_cents=float(100 * start.observed.mean_salary) * level,
         employment=scenario.employment.at(year, 1) * open_,
         entrants=_entrants(start, scenario, year) * growth * open_,
         active=_active(start, state, scenario),

@@ -87,9 +87,9 @@ def first_values(scheme: Scheme, scenario: Scenario) -> dict[str, Decimal]:
 def _measured(state: State, scenario: Scenario) -> dict[str, Decimal]:
     """What other settings may need, and the last close shows."""
     observed, measured = state.observed, {}
-    if observed.wage_bill and observed.years_worked:
+    if observed.mean_salary:
         measured["wage_bill"] = observed.wage_bill
-        measured["reference_salary"] = rounded(observed.wage_bill / observed.years_worked, 2)
+        measured["reference_salary"] = rounded(observed.mean_salary, 2)
         measured["contribution_rate"] = rounded(state.sheet.contributions / observed.wage_bill)
     if scenario.gdp:
         measured["gdp"] = scenario.gdp

@@ -2,16 +2,13 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from functools import partial
 
 import numpy as np
 
 from ledger.dates import OLDEST
 from ledger.errors import Overflow, Refusal
 from ledger.mortality.basis import Tables
-from ledger.projection.branches import branches
 from ledger.projection.mortality import future_tables
-from ledger.projection.outlook import given_values, outlook_for
 from ledger.projection.reform import check_parameters, first_values, in_force
 from ledger.projection.rises import with_rises
 from ledger.projection.scenario import Scenario, Schedule
@@ -25,15 +22,12 @@ class Projection:
     scenario: Scenario
     start: State  # as published, before the scenario changes anything
     years: Sequence[ProjectedYear]
-    wage_levels: Sequence[float]  # of each year, against that of the start
     stopped: str | None = None  # why it ends before the year asked for
 
     def until(self, year: int) -> "Projection":
         count = year - self.start.year
         stopped = self.stopped if len(self.years) < count else None
-        return Projection(
-            self.scenario, self.start, self.years[:count], self.wage_levels[:count], stopped
-        )
+        return replace(self, years=self.years[:count], stopped=stopped)
 
 
 def project(start: State, scenario: Scenario, end: int, shown: int | None = None) -> Projection:
@@ -44,7 +38,6 @@ def project(start: State, scenario: Scenario, end: int, shown: int | None = None
     scenario_now = _dated(scenario, start.year + 1)
     state = _prepared(start, scenario_now, end)
     years: list[ProjectedYear] = []
-    levels: list[float] = []
     for year in range(start.year + 1, end + 1):
         try:
             if years:
@@ -54,22 +47,19 @@ def project(start: State, scenario: Scenario, end: int, shown: int | None = None
             basis = state.basis
             if not years or _tables_move(state.tables, year):
                 basis = state.scheme.basis(state.tables, year + 1)
-            outlook = outlook_for(start, state, scenario_now)
-            inputs = partial(given_values, state, scenario_now, outlook)
             acted_on = (law.accepted_values() for law in (state.scheme, *state.laws.values()))
             with_sheet = year <= (shown or end) or any(
                 "applied_balance_ratio" in accepted for accepted in acted_on
             )
-            years.append(advance(state, branches(state, outlook), basis, inputs, with_sheet))
+            years.append(advance(start, state, scenario_now, basis, with_sheet))
         except Refusal as lack:
             why = "its amounts grow too large" if isinstance(lack, Overflow) else f"it needs {lack}"
             if not years and scenario.settings:
                 raise Refusal(f"The projection cannot start: {why}.") from None
             stopped = f"The projection stops before {start.calendar.label(year)}: {why}."
-            return Projection(scenario, start, years, levels, stopped)
+            return Projection(scenario, start, years, stopped)
         state = years[-1].state
-        levels.append(outlook.wage_level)
-    return Projection(scenario, start, years, levels)
+    return Projection(scenario, start, years)
 
 
 def _prepared(start: State, scenario: Scenario, end: int) -> State:

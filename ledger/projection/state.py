@@ -1,7 +1,7 @@
 """A scheme on a year's last day: where a projection starts, and where each of its years ends."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 from ledger.actuarial.balance_sheet import BalanceSheet
 from ledger.calendar import Calendar
@@ -31,13 +31,13 @@ class State:
     behaviour: Behaviour
     tables: Tables
     calendar: Calendar
-    laws: Mapping[int, Scheme] = field(default_factory=dict)  # by the later year that they start
-    factors: Mapping[int, InheritanceTable] = field(default_factory=dict)  # by year
-    rises: Mapping[int, Sequence[Rise]] = field(default_factory=dict)  # on record, by year
-    given: Mapping[int, Values] = field(default_factory=dict)  # for later years, by year
-    last_given: Values = field(default_factory=dict)  # for the last year really closed
-    totals: Totals = field(default_factory=Totals)  # of that close
-    later_schemes: Mapping[str, int] = field(default_factory=dict)  # with their first years
+    laws: Mapping[int, Scheme]  # by the later year that they start
+    factors: Mapping[int, InheritanceTable]  # by year
+    rises: Mapping[int, Sequence[Rise]]  # on record, by year
+    given: Mapping[int, Values]  # for later years, by year
+    last_given: Values  # for the last year really closed
+    totals: Totals  # of that close
+    later_schemes: Mapping[str, int]  # with their first years
 
     @property
     def values(self) -> Values:

@@ -1,6 +1,6 @@
 """One projected year. Retirements, rates, postings and the balance sheet are the close's own."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,15 +18,16 @@ from ledger.money import WHOLE, Ints, decimal, sum_by
 from ledger.mortality.annuities import EARLIEST_NORMAL, MONTHS
 from ledger.mortality.basis import Basis
 from ledger.projection import survivors
-from ledger.projection.branches import Branches
+from ledger.projection.branches import Branches, branches_of
 from ledger.projection.deaths import bequests_of, survivors_of
+from ledger.projection.outlook import given_values, outlook_for
 from ledger.projection.representatives import Floats, merged, persons, ratio, sums, whole
 from ledger.projection.rises import Growth, growth_in
+from ledger.projection.scenario import Scenario
 from ledger.projection.state import State
 from ledger.projection.survey import AGES
 from ledger.projection.survivors import UNPAID
 from ledger.schemes.decision import Observed, Situation, Terms
-from ledger.schemes.values import Values
 
 ONLY = "scheme"
 
@@ -36,6 +37,7 @@ class ProjectedYear:
     """`flows` are in cents, by the age reached in the year."""
 
     state: State
+    wage_level: float  # against that of the start
     contributors: float
     pensioners: float
     replacement_rate: float | None
@@ -43,13 +45,11 @@ class ProjectedYear:
 
 
 def advance(
-    state: State,
-    branches: Branches,
-    basis: Basis,
-    inputs: Callable[[Observed], Values],
-    with_sheet: bool,
+    start: State, state: State, scenario: Scenario, basis: Basis, with_sheet: bool
 ) -> ProjectedYear:
-    """`basis` prices the year after. `inputs` gives the year's given values."""
+    """The year after `state`. `basis` prices the one after that."""
+    outlook = outlook_for(start, state, scenario)
+    branches = branches_of(state, outlook)
     scheme, year, rows = state.scheme, state.year + 1, branches.rows
     in_year = _live(state, branches)
     alive, earning = rows.weight * (1 - branches.dying), rows.weight * (1 - branches.dying / 2)
@@ -63,9 +63,9 @@ def advance(
         years_worked=decimal(_total(earning * branches.fraction), 6),
         pensions=decimal(_total(alive * in_year.after.schemes[ONLY].pension) + round(in_payment)),
     )
-    given, ratio_before = inputs(observed), state.sheet.balance_ratio
+    given = given_values(state, scenario, outlook, observed)
     situation = Situation(
-        year, state.history, given, observed, state.opening_basis, basis, ratio_before
+        year, state.history, given, observed, state.opening_basis, basis, state.sheet.balance_ratio
     )
     values = scheme.decide(situation).values
     bequests = bequests_of(branches) if scheme.shares_inheritance else []
@@ -92,8 +92,8 @@ def advance(
         totals["retirements"] = max(1, _total(earning * branches.leaving))
         census = _census(state, branches, folded, earning * base, earning * awarded)
         table = state.tables.life[year]
-        position = Position(scheme, values, given, totals, census, year, table, state.sheet)
-        sheet = draw(replace(position, survivors=[left.under(scheme).to_value(year)]))
+        to_value = [left.under(scheme).to_value(year)]
+        sheet = draw(Position(scheme, values, given, totals, census, year, table, sheet, to_value))
     living = replace(rows, weight=alive, retired=rows.retired | branches.leaving).having(
         career=1.0 * folded.accounts.career,
         balance=1.0 * held.balance,
@@ -120,6 +120,7 @@ def advance(
     )
     return ProjectedYear(
         state=after,
+        wage_level=outlook.wage_level,
         contributors=float(rows.weight @ (branches.salary > 0)),
         pensioners=float(alive @ living.retired),
         replacement_rate=_replacement_rate(branches, folded, awarded + settled),

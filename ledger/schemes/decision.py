@@ -19,6 +19,13 @@ class Observed(Record):
     years_worked: Number  # Σ fractions
     pensions: Number  # P, in payment at the year's end, before indexation
 
+    @property
+    def mean_salary(self) -> Fraction:
+        """W ÷ Σ fractions, or 0 in a year when nobody worked."""
+        if not self.years_worked:
+            return Fraction(0)
+        return Fraction(self.wage_bill) / Fraction(self.years_worked)
+
 
 @dataclass(frozen=True)
 class Situation:
@@ -92,11 +99,6 @@ def fall_despite_guarantee(year: int) -> Refusal:
 
 def reference_salary(decision: Decision) -> Fraction:
     """Sr = W ÷ Σ fractions, in cents. In a year when nobody worked, it stays."""
-    observed = decision.situation.observed
-    if not (observed.years_worked and observed.wage_bill):
+    if not (mean := decision.situation.observed.mean_salary):
         return decision.stay("reference_salary")
-    return decision.settle(
-        "reference_salary",
-        "wage bill ÷ years worked",
-        lambda: Fraction(observed.wage_bill) / Fraction(observed.years_worked),
-    )
+    return decision.settle("reference_salary", "wage bill ÷ years worked", lambda: mean)

@@ -89,8 +89,7 @@ class SteeredScheme(Scheme):
 
     def _decide(self, decision: Decision) -> None:
         situation = decision.situation
-        measurable = situation.observed.wage_bill and situation.observed.years_worked
-        if measurable or SALARY in {**situation.history[-1], **situation.given}:
+        if situation.observed.mean_salary or SALARY in {**situation.history[-1], **situation.given}:
             reference_salary(decision)
         if self.statutory:
             decision.stay(PI)

@@ -20,7 +20,6 @@ from ledger.projection.commitments import METHODS
 from ledger.projection.scenario import HORIZON, Scenario, always
 
 ALL = "All schemes"
-USUAL_YEARS = 50
 LONGER_LIVES = Scenario("longer lives", mortality_improvement=always(0.01))
 SPREAD = Decimal("0.02")  # the middle one of INSEE's tables
 SWEEP = [Decimal(step) / 200 for step in range(-2, 7)]  # around the lowest rate
@@ -47,7 +46,7 @@ class ReportData:
     @property
     def whole(self) -> str:
         """The name under which the whole ledger's figures stand."""
-        return WHOLE_LEDGER if len(self.closed.law) > 1 else next(iter(self.closed.law))
+        return WHOLE_LEDGER if self.closed.several else next(iter(self.closed.law))
 
     def title(self, scheme: str) -> str:
         return ALL if scheme == WHOLE_LEDGER else self.closed.law[scheme].title or scheme
@@ -61,17 +60,15 @@ def gather(
     gdp: Decimal | None,
 ) -> ReportData:
     journal, year, end = closed.journal, closed.year, closed.year + HORIZON
-    projection_tables.check_horizon(closed, to := to or year + USUAL_YEARS)
+    to = closed.horizon(to)
     liability_table.check_gdp(gdp)
     basis, scenarios = _scenarios(list(sources), gdp)
     rates = liability_table.rates_to_use(closed, basis, discount_rates)
     runs = projection_tables.runs(closed, scenarios, end, None, to)
     growing = [(name, projection) for name, projection in runs if projection.scenario is basis]
-    frozen = liability_table.frozen_runs(closed, basis, None)
-    at_rates = liability_table.valuations(growing, frozen, rates)
+    owed = liability_table.Commitments(closed, basis, growing)
     sweep = sorted({*rates, *(min(rates) + step for step in SWEEP)})
-    swept = liability_table.valuations(growing, frozen, sweep)
-    compares = year - 1 in journal.closes and len(closed.law) == 1
+    compares = year - 1 in journal.closes and not closed.several
     shown = [(name, projection.until(to)) for name, projection in runs]
     return ReportData(
         closed=closed,
@@ -79,9 +76,9 @@ def gather(
         to=to,
         basis=basis.name,
         runs=runs,
-        liabilities=liability_table.total_table(closed, at_rates, list(METHODS), basis.gdp),
-        by_age=liability_table.age_table(closed, at_rates, ["accrued", "closed"]),
-        sensitivity=liability_table.total_table(closed, swept, list(METHODS), basis.gdp),
+        liabilities=owed.totals(METHODS, rates, basis.gdp),
+        by_age=owed.by_age(["accrued", "closed"], rates),
+        sensitivity=owed.totals(METHODS, sweep, basis.gdp),
         projection=projection_tables.yearly_table(shown),
         generations=projection_tables.generation_table(runs),
         sustainability=deficits.of_projections(shown, deficits.Question([SPREAD])),

@@ -42,7 +42,7 @@ def headlines(data: ReportData) -> list[Headline]:
         amount("Contributions", "contributions"),
         amount("Pensions paid", "pensions_paid"),
         Headline(
-            "Living members" if len(data.closed.law) == 1 else "Accounts of living members",
+            "Accounts of living members" if data.closed.several else "Living members",
             f"{count('closing_members'):,}",
             f"{count('pensioners'):,} with a pension",
         ),
@@ -85,7 +85,7 @@ def sentences(data: ReportData) -> list[str]:
             f"The close revalued rights by {percent(values['revaluation_rate'])}{how} "
             f"{percent(values['indexation_rate'])}.{_ahead(data, name)}"
         )
-        said.append(f"{data.title(name)}: {text}" if len(data.closed.law) > 1 else text)
+        said.append(f"{data.title(name)}: {text}" if data.closed.several else text)
     return said
 
 

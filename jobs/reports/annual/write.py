@@ -59,7 +59,7 @@ def render(data: ReportData) -> str:
         last_day=day_text(journal.calendar.last_day(close.year)),
         to=journal.calendar.label(data.to),
         basis=data.basis,
-        several=len(data.closed.law) > 1,
+        several=data.closed.several,
         headlines=summary.headlines(data),
         sentences=summary.sentences(data),
         superseded=changes.superseded(data.closed),

@@ -38,7 +38,7 @@ SPLIT = ("employer_contributions", "imputed_contributions", "household_contribut
 
 def _shown(data: ReportData) -> list[tuple[str, ClosedYear, str]]:
     """The columns' headings, years and schemes: each and their sum, or a single one's two years."""
-    if len(data.closed.law) > 1:
+    if data.closed.several:
         return [(data.title(name), data.closed, name) for name in data.closed.statements]
     return [
         (data.journal.calendar.label(closed.year), closed, data.whole)

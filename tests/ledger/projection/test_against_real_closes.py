@@ -29,7 +29,7 @@ def test_a_ten_year_projection_agrees_within_1_percent_with_the_real_closes(tmp_
         entrants=Schedule({year: journal.closes[year].totals[name]["joined"] for year in years}),
     )
 
-    closed = ClosedYear(journal.at(journal.closes[start].entry))
+    closed = ClosedYear(journal.at(journal.closes[start].entry), start)
     table, _ = projected(closed, years[-1], [scenario])
 
     assert table["year"].to_list() == years

@@ -9,7 +9,7 @@ from decimal import Decimal
 
 import pytest
 
-from jobs.reports.closed_year import ClosedYear
+from jobs.reports.closed_year import last_closed_year
 from ledger.journal.journal import open_journal
 from ledger.mortality.life_table import life_table
 from ledger.projection.run import project
@@ -87,7 +87,7 @@ def run(folder, tables, *, scheme=NOTIONAL, first=FIRST, entrants=None, growth=0
         office.load("parameters", f"year,inflation\n{first},0")
     office.run("close", first)
     database = Database(office.db)
-    start = ClosedYear(open_journal(Store(database))).states["all"]
+    start = last_closed_year(open_journal(Store(database)), None).states["all"]
     database.close()
     scenario = Scenario(
         wage_growth=always(growth),
