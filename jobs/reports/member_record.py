@@ -25,7 +25,7 @@ from jobs.statements.run.batch import renderer
 from jobs.statements.run.plan import PACES
 from jobs.statements.run.received import received
 from jobs.statements.run.recipients import members_in
-from jobs.views.postings import postings_through, with_levels
+from jobs.views.postings import Posting, postings_through, with_levels
 from ledger.columns import frame_of
 from ledger.errors import Refusal
 from ledger.fold.postings.declaration import HELD
@@ -35,6 +35,7 @@ from ledger.journal.journal import Journal
 from ledger.journal.members import key_of
 from ledger.money import decimal
 from ledger.replay.replay import member_history
+from ledger.schemes.working import Constant, Operation
 
 _ENTRIES = ("entry", "until_entry")
 _BALANCES = ("balance", "balance_change")
@@ -128,15 +129,24 @@ def _facts(journal: Journal, kind: FactKind, keys: Sequence[int], ids: list[str]
 
 
 def _postings(journal: Journal, key: int, day: date) -> pl.DataFrame:
-    """A survivor's working is left out: it starts from the pension of the deceased."""
-    notation = notation_of(LATEST)
-    postings, workings = postings_through(member_history(journal, key), day), []
-    for posting in postings:
-        column = next((name for name in reversed(HELD) if posting.changes.get(name)), None)
-        text = posting.workings[column].text(notation) if column else ""
-        workings.append(text.removeprefix("0 − ") if any(sign in text for sign in "×÷") else None)
+    postings = postings_through(member_history(journal, key), day)
+    workings = pl.Series([_working(posting) for posting in postings], dtype=pl.String)
     rows = with_levels(journal, postings).drop("entry").rename({"amount": "balance_change"})
-    return rows.select(pl.exclude("working"), working=pl.Series(workings, dtype=pl.String))
+    return rows.select(pl.exclude("working"), working=workings)
+
+
+def _working(posting: Posting) -> str | None:
+    """Of the amount without its sign, unless it only repeats or adds up amounts.
+
+    A survivor's is left out: it starts from the pension of the deceased.
+    """
+    notation = notation_of(LATEST)
+    column = next((name for name in reversed(HELD) if posting.changes.get(name)), None)
+    if column is None or not (working := posting.workings[column]).multiplies(notation):
+        return None
+    if isinstance(working, Operation) and (working.left, working.sign) == (Constant(0), "−"):
+        working = working.right
+    return working.text(notation)
 
 
 def _statements(journal: Journal, keys: Sequence[int]) -> pl.DataFrame:

@@ -78,6 +78,10 @@ class Working(ABC):
     def text(self, notation: Notation = TEXT) -> str:
         return self.written(notation)[0]
 
+    def multiplies(self, notation: Notation) -> bool:
+        """Whether it is written with a product or a quotient anywhere in it."""
+        return False
+
     def __add__(self, other: "Working") -> "Working":
         return Operation(self, "+", other)
 
@@ -136,6 +140,10 @@ class Operation(Working):
             right = f"({right})"
         return left + (typed if notation.spreadsheet else f" {self.sign} ") + right, binding
 
+    def multiplies(self, notation: Notation) -> bool:
+        sides = self.left, self.right
+        return self.sign in ("×", "÷") or any(side.multiplies(notation) for side in sides)
+
 
 class Call(Working):
     """One of `FUNCTIONS`."""
@@ -151,6 +159,9 @@ class Call(Working):
         if notation.spreadsheet:
             return f"{self.function.upper()}({','.join(arguments)})", _TIGHTEST
         return f"{self.function}({', '.join(arguments)})", _TIGHTEST
+
+    def multiplies(self, notation: Notation) -> bool:
+        return any(part.multiplies(notation) for part in self.arguments)
 
 
 class Rounded(Call):
@@ -179,6 +190,9 @@ class Exact(Working):
     def written(self, notation: Notation) -> tuple[str, int]:
         return (self.exact if notation.roundings else self.approximate).written(notation)
 
+    def multiplies(self, notation: Notation) -> bool:
+        return (self.exact if notation.roundings else self.approximate).multiplies(notation)
+
 
 @dataclass(slots=True)
 class Derived(Working):
@@ -192,6 +206,9 @@ class Derived(Working):
 
     def written(self, notation: Notation) -> tuple[str, int]:
         return (self.derivation if notation.derivations else self.figure).written(notation)
+
+    def multiplies(self, notation: Notation) -> bool:
+        return notation.derivations and self.derivation.multiplies(notation)
 
 
 def money(cents: Count, source: Source | None = None) -> Figure:
