@@ -73,6 +73,7 @@ def _unpaid(standing: Status) -> str:
 
 
 def _payrolls(standing: Status, next_year: str) -> str:
+    from jobs.views.employers import NONE_NAMED
     from ledger.columns import frame_of
 
     if not any(payroll.rows for payroll in standing.payrolls):
@@ -90,7 +91,7 @@ def _payrolls(standing: Status, next_year: str) -> str:
         change = "MISSING" if payroll.missing else None
         if payroll.last_year and payroll.rows:
             change = f"{payroll.total / payroll.last_year - 1:+.1%}"
-        named = {"employer": payroll.employer or "(none named)", "year_before": payroll.last_year}
+        named = {"employer": payroll.employer or NONE_NAMED, "year_before": payroll.last_year}
         rows.append(payroll._asdict() | named | {"change": change})
     table = frame_of(
         rows, ["scheme", "employer", "period", "rows", "total", "year_before", "change"]

@@ -9,7 +9,7 @@ import polars as pl
 from jobs.runtime.progress import each_tracked
 from jobs.views.account_liability import liabilities, valuation
 from jobs.views.account_list import balances, named
-from jobs.views.published import SUMS, roll_forward_lines
+from jobs.views.published import SUMS, column_of, roll_forward_lines
 from ledger.actuarial.valuation import Valuation
 from ledger.columns import decimals
 from ledger.fold import postings
@@ -94,12 +94,10 @@ def _published(journal: Journal, year: int, scheme: str) -> dict[str, int]:
     }
     places = {"balances": journal.schemes[scheme].places, "members": 0}
     for of, lines in roll_forward_lines(journal, year, scheme).items():
-        totals |= {_column(of, label): units(amount, places.get(of, 2)) for label, amount in lines}
+        totals |= {
+            column_of(of, label): units(amount, places.get(of, 2)) for label, amount in lines
+        }
     return totals
-
-
-def _column(of: str, label: str) -> str:
-    return f"{of}_{label.replace(' ', '_')}"
 
 
 def _accounts(
@@ -121,7 +119,7 @@ def _accounts(
     for name, valued in valuations.items():
         closed, year_before = step.of(name), last.of(name) if last and name in last.terms else None
         lines = _roll_forward(closed, sealed, year_before)
-        figures = {_column(*line): amounts for line, amounts in lines.items()}
+        figures = {column_of(*line): amounts for line, amounts in lines.items()}
         figures |= _fund(closed, corrected) | liabilities(closed, valued)
         own = debts.filter(pl.col("key") // RANGE == key_range, scheme=name)
         slots = own["key"].to_numpy() % RANGE

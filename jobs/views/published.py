@@ -22,6 +22,12 @@ SUMS: Mapping[Column, str] = {
     "pension": "pensions",
     "survivor_pension": "survivors",
 }
+TITLES = {
+    "balances": "Balances",
+    "pensions": "Pensions in payment",
+    "members": "Living members",
+    "survivors": "Survivors' pensions",
+}
 
 
 class Rate(NamedTuple):
@@ -101,6 +107,11 @@ def roll_forward_lines(journal: Journal, year: int, scheme: str) -> dict[str, Li
         paid = opening, totals["survivors_opening"] - opening, totals["survivors_closing"]
         sums["survivors"] = lines(moves("survivor_pension"), paid, 2)
     return sums
+
+
+def column_of(of: str, label: str) -> str:
+    """The name of a line of the roll-forward, in `breakdown`."""
+    return f"{of}_{label.replace(' ', '_')}"
 
 
 def roll_forward(journal: Journal, year: int) -> pl.DataFrame:

@@ -38,7 +38,7 @@ from ledger.schemes.reference import (
     with_last_years,
 )
 from ledger.schemes.settings import OnlyWith
-from ledger.schemes.values import Values
+from ledger.schemes.values import CAREER, GAMMA, Values
 from ledger.schemes.working import (
     Constant,
     Rounded,
@@ -57,7 +57,6 @@ REMEMBER = {
     "best-years": with_best_years,
     "last-years": with_last_years,
 }
-GAMMA, CAREER = "revaluation_rate", "reference_career"
 
 
 class DefinedBenefit(Scheme):

@@ -19,8 +19,8 @@ from ledger.schemes.accrual import (
 )
 from ledger.schemes.decision import Decision
 from ledger.schemes.settings import OnlyWith
-from ledger.schemes.steering import ALPHA, GAMMA, STATUTORY, SteeredScheme
-from ledger.schemes.values import Values
+from ledger.schemes.steering import STATUTORY, SteeredScheme
+from ledger.schemes.values import ALPHA, GAMMA, Values
 from ledger.schemes.working import Working, added, money, percent
 
 ActiveRate = Annotated[Number, Field(ge=0, le=Decimal("0.1"), decimal_places=9)]

@@ -8,7 +8,7 @@ from math import prod
 from ledger.errors import Refusal
 from ledger.mortality.life_table import precisely, settled
 from ledger.schemes.decision import Decision, fall_despite_guarantee, reference_salary
-from ledger.schemes.values import VALUES
+from ledger.schemes.values import GAMMA, VALUES
 
 
 @precisely
@@ -79,16 +79,16 @@ def balance(decision: Decision, damping: Fraction, places: int) -> None:
 
 def revalue(decision: Decision, target: str, guarantee: bool, places: int) -> None:
     """γ takes the accounts to the `target` index, or leaves them level until it has recovered."""
-    situation, gamma = decision.situation, "revaluation_rate"
+    situation = decision.situation
     last, level = situation.last("credited_index"), decision[target]
-    if gamma in situation.given:
+    if GAMMA in situation.given:
         # A rate set by law stands in for the rule's: no later year takes the difference back.
-        decision.take(gamma)
-        if guarantee and decision[gamma] < 0:
+        decision.take(GAMMA)
+        if guarantee and decision[GAMMA] < 0:
             raise fall_despite_guarantee(situation.year)
     elif guarantee and level < last:
-        decision.set(gamma, 0, "guarantee: level until the index has recovered")
+        decision.set(GAMMA, 0, "guarantee: level until the index has recovered")
         level = last
     else:
-        decision.set(gamma, level / last - 1, f"growth of the {target.replace('_', ' ')}")
+        decision.set(GAMMA, level / last - 1, f"growth of the {target.replace('_', ' ')}")
     decision.set("credited_index", level, "the level that accounts have reached", places)

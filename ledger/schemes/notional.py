@@ -38,7 +38,7 @@ from ledger.schemes.base import Conversion, Scheme, with_added
 from ledger.schemes.decision import Decision, Terms
 from ledger.schemes.inheritance import gains_by_factors
 from ledger.schemes.settings import ExactPart, OnlyWith, Problem, SmallRate, blame
-from ledger.schemes.values import Values
+from ledger.schemes.values import GAMMA, Values
 from ledger.schemes.working import (
     Constant,
     Figure,
@@ -51,7 +51,6 @@ from ledger.schemes.working import (
     plainest,
 )
 
-GAMMA = "revaluation_rate"
 # The yearly figure whose growth each rule follows.
 BASES = {"average-wage": "reference_salary", "wage-bill": "wage_bill", "gdp": "gdp"}
 

@@ -23,8 +23,8 @@ from ledger.schemes.accrual import AccountYear, Accrual, AccrualInputs, counted_
 from ledger.schemes.base import Scheme
 from ledger.schemes.decision import Decision
 from ledger.schemes.settings import OnlyWith, Problem, blame
-from ledger.schemes.steering import ALPHA, GAMMA, SALARY, STATUTORY, SteeredScheme
-from ledger.schemes.values import Values
+from ledger.schemes.steering import STATUTORY, SteeredScheme
+from ledger.schemes.values import ALPHA, GAMMA, SALARY, Values
 from ledger.schemes.working import (
     Call,
     Count,

@@ -21,12 +21,10 @@ from ledger.schemes.ages import Persons
 from ledger.schemes.base import Scheme
 from ledger.schemes.decision import Decision, Terms, fall_despite_guarantee, reference_salary
 from ledger.schemes.settings import OnlyWith, Problem, blame
-from ledger.schemes.values import Values
+from ledger.schemes.values import ALPHA, CAREER, DELTA, GAMMA, PI, SALARY, Values
 
 Steering = Literal["musgrave", "defined-benefit", "defined-contribution", "fixed", "statutory"]
 STATUTORY = 'steering = "statutory"'
-DELTA, PI, ALPHA = "target_replacement_rate", "contribution_rate", "acquisition_rate"
-GAMMA, SALARY, CAREER = "revaluation_rate", "reference_salary", "reference_career"
 
 
 class SteeredScheme(Scheme):

@@ -71,6 +71,10 @@ VALUES: Mapping[str, Value] = {
     "turnover_duration": _number("turnover duration", 6, "1", "80"),
 }
 
+# Short names for the values that formulas use most.
+DELTA, PI, ALPHA = "target_replacement_rate", "contribution_rate", "acquisition_rate"
+GAMMA, SALARY, CAREER = "revaluation_rate", "reference_salary", "reference_career"
+
 PAY_RULES = ("threshold", "deduction_rate")  # 0 until given, and then they stay
 # Levels that no rule moves. Amending one is giving it for the amendment's year.
 STAYING = ("legal_age", "call_rate", "fee_rate", "full_rate", *PAY_RULES)

@@ -9,7 +9,7 @@ from jobs.reports.annual.charts import Chart, Point
 from jobs.reports.annual.page import EMPTY, Row, Scale, Style, Table, number, yearly_value
 from jobs.reports.annual.report_data import ReportData
 from jobs.reports.closed_year import WHOLE_LEDGER, ClosedYear
-from jobs.views.published import balance_unit, rates, roll_forward_lines
+from jobs.views.published import TITLES, balance_unit, rates, roll_forward_lines
 from ledger.actuarial.entitlements import ITEMS, SUBTOTALS
 from ledger.fold.postings import liability_causes
 from ledger.fold.postings.fund import fund_lines
@@ -147,15 +147,12 @@ def roll_forward(data: ReportData, scheme: str) -> list[Table]:
     journal = data.journal
     currency = journal.settings.currency
     lines = roll_forward_lines(journal, data.closed.year, scheme)
-    headings = {
-        "balances": ("Accounts", balance_unit(data.closed.law[scheme], currency)),
-        "pensions": ("Pensions in payment", f"{currency} a year"),
-        "survivors": ("Survivors' pensions", f"{currency} a year"),
-        "members": ("Living members", "number"),
-    }
+    titles = TITLES | {"balances": "Accounts"}
+    units = {"balances": balance_unit(data.closed.law[scheme], currency), "members": "number"}
     return [
         Table(
-            *headings[what],
+            titles[what],
+            units.get(what, f"{currency} a year"),
             columns=[""],
             rows=[
                 Row(label.capitalize(), [number(amount, 0)], "total" if label == "closing" else "")

@@ -14,7 +14,7 @@ from jobs.intake.batch import Batch, Files
 from jobs.intake.entry import Plan, checked_batch
 from jobs.intake.kinds.parameters import import_parameters
 from jobs.intake.law.amend import amendment
-from jobs.intake.law.scheme_file import SchemeFile, read_scheme_file
+from jobs.intake.law.scheme_file import read_scheme_file
 from jobs.reports.trial.effects import effects, positions
 from jobs.runtime.gate import Outcome, Request
 from ledger.columns import frame_of
@@ -109,12 +109,7 @@ def try_close(
 def _with_file(
     name: str, journal: Journal, request: Request, path: Path, force: bool, notes: list[str]
 ) -> Option:
-    if path.suffix.lower() == ".toml":
-        file, year = read_scheme_file(path), journal.open_year
-        prepare = partial(_amended, file=file, year=year)
-    else:
-        prepare = partial(_given, path=path)
-    checked = checked_batch(journal, request, Plan("try", prepare))
+    checked = checked_batch(journal, request, Plan("try", partial(_batch, path=path)))
     if _inputs(checked.after) == _inputs(journal):
         year_label = journal.calendar.label(journal.open_year)
         notes.append(f"{name} changes no value or setting of {year_label}. Check its content.")
@@ -128,11 +123,9 @@ def _inputs(journal: Journal) -> object:
     return journal.settings, schemes, [journal.given.get((name, year), {}) for name in schemes]
 
 
-def _amended(journal: Journal, file: SchemeFile, year: int) -> Batch:
-    return amendment(journal, file, year).batch
-
-
-def _given(journal: Journal, path: Path) -> Batch:
+def _batch(journal: Journal, path: Path) -> Batch:
+    if path.suffix.lower() == ".toml":
+        return amendment(journal, read_scheme_file(path), journal.open_year).batch
     batch = Batch(journal, Files([path]), correct=True)
     import_parameters(batch)
     return batch

@@ -16,7 +16,8 @@ from ledger.fold.inputs import Earnings
 from ledger.journal.ahead import Period
 from ledger.journal.journal import Journal
 from ledger.money import WHOLE, Ints, rounded
-from ledger.schemes.steering import ALPHA, CAREER, DELTA, SALARY, SteeredScheme
+from ledger.schemes.steering import SteeredScheme
+from ledger.schemes.values import ALPHA, CAREER, DELTA, SALARY
 
 
 class Work(NamedTuple):

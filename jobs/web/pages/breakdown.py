@@ -5,9 +5,9 @@ from fastapi import HTTPException
 
 from jobs.views.account_workings import account_workings
 from jobs.views.breakdown import ROUNDING, breakdown, sheet_columns
+from jobs.views.published import TITLES
 from jobs.web.page import Link, Page, Row, Table
 from jobs.web.pages.close import close_of, standing_notes
-from jobs.web.pages.published import SUMS
 from jobs.web.pages.shared import key_or_404
 from jobs.web.tables import figure
 from jobs.web.view import View, Viewed
@@ -30,8 +30,8 @@ def breakdown_page(
     if line not in whole.columns[2:]:
         raise HTTPException(404, f"`line` takes one of {', '.join(whole.columns[2:])}.")
     of, _, part = line.partition("_")
-    rolled = of in SUMS and line not in sheet_columns()
-    label = f"{SUMS[of]}: {part.replace('_', ' ')}" if rolled else line.replace("_", " ")
+    rolled = of in TITLES and line not in sheet_columns()
+    label = f"{TITLES[of]}: {part.replace('_', ' ')}" if rolled else line.replace("_", " ")
     headings = {"balances_closing": "Closing balance", "pensions_closing": "Closing pension"}
     if rolled:
         rolled_columns = [column for column in whole.columns if column not in sheet_columns()]

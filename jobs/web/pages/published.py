@@ -6,7 +6,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from jobs.views.breakdown import sheet_columns
-from jobs.views.published import rates, roll_forward_lines
+from jobs.views.published import TITLES, column_of, rates, roll_forward_lines
 from jobs.web.page import Item, Items, Row, Table
 from jobs.web.pages.law import given_entry
 from jobs.web.tables import figure, yearly_value
@@ -37,18 +37,12 @@ _VALUATION = {
     "discount_rate": "Discount rate",
     "life_table_year": "Year of the life table",
 }
-SUMS = {
-    "balances": "Balances",
-    "pensions": "Pensions in payment",
-    "members": "Living members",
-    "survivors": "Survivors' pensions",
-}
 _EVEN_IF_NIL = ("opening_fund", "buffer_fund", "balance_ratio", "liability", "discount_rate")
 
 
 def figure_url(view: View, year: int, scheme: str, line: str, **moment: object) -> str:
     """The accounts behind a total, or else the table that derives it."""
-    if line in sheet_columns() or line.startswith(tuple(f"{of}_" for of in SUMS)):
+    if line in sheet_columns() or line.startswith(tuple(f"{of}_" for of in TITLES)):
         return view.url(f"/close/{year}/breakdown", scheme=scheme, line=line, **moment)
     part = {"buffer_fund": "fund", "contribution_asset": "valuation"}.get(line, "balance-sheet")
     return view.url(f"/close/{year}", part, scheme=scheme, **moment)
@@ -154,10 +148,10 @@ def roll_forward_tables(view: View, close: Close, name: str) -> Iterator[Table]:
     for of, amounts in roll_forward_lines(view.journal, close.year, name).items():
         lines = {}
         for line, amount in amounts:
-            url = figure_url(view, close.year, name, f"{of}_{line.replace(' ', '_')}")
+            url = figure_url(view, close.year, name, column_of(of, line))
             lines[line] = _Line(capitalised(line), f"{amount:f}", url)
         unit = units.get(of, f"{view.currency} a year")
-        yield _lines(of, SUMS[of], f"Roll-forward, {unit}", lines)
+        yield _lines(of, TITLES[of], f"Roll-forward, {unit}", lines)
 
 
 def _fund_labels() -> dict[str, str]:
