@@ -11,6 +11,7 @@ from ledger.dates import first_dates
 from ledger.journal import facts
 from ledger.journal.journal import Journal
 from ledger.journal.members import ids_of
+from ledger.journal.rows import keys_named
 from ledger.money import WHOLE
 from ledger.replay.survivors import survivor_links
 from ledger.store.entries import Draft
@@ -33,9 +34,7 @@ def add_survivors(batch: Batch) -> None:
     after = journal.plus(Draft("", "", segments=redated))
     keys = [asked["key"], gone["key"]]
     if redated:
-        moved = pl.concat(
-            after.store.decode([segment], ["key"]) for segment in after.head.segments
-        )["key"]
+        moved = keys_named(after, after.head.segments)["key"]
         linked = pl.any_horizontal(pl.col("key", "survivor").is_in(moved.implode()))
         keys.append(survivor_links(journal, linked)["key"])
     old = standing(journal, FACT, pl.concat(keys)).select(STORED)

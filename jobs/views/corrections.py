@@ -1,23 +1,20 @@
 """`corrections`: what each correction did to the accounts, with arrears and overpayments."""
 
-from collections.abc import Iterator
 from datetime import date
-from itertools import groupby
 
-import numpy as np
 import polars as pl
 
 from jobs.views.account_list import balances, named
 from ledger.columns import decimals
-from ledger.journal import facts, rows
+from ledger.journal import facts
 from ledger.journal.journal import Journal
 from ledger.journal.members import ids_of
+from ledger.journal.rows import keys_named
 from ledger.replay import restatements
 from ledger.replay.corrections import reaching_back
 
 _FIGURES = ("balance", "balance_change", "pension", "pension_change", "arrears", "contributions")
 _SCHEMA = pl.Schema(dict.fromkeys(("entry", "key", "year", "scheme", *_FIGURES), pl.Int64()))
-_YEARS = pl.Schema(dict.fromkeys(("entry", "key", "year"), pl.Int64()))
 _WHO = pl.Schema({"entry": pl.Int64(), "operator": pl.String(), "reason": pl.String()})
 
 
@@ -108,28 +105,17 @@ def _with_causes(journal: Journal, restated: pl.DataFrame) -> pl.DataFrame:
     after = min(
         (journal.known_before(entry.number) for entry in entries), default=journal.head.number
     )
-    texts = pl.col("year").unique().sort().cast(pl.String)
-    years = (
-        pl.concat([_YEARS.to_frame(), *_years_corrected(journal, after)])
-        .group_by("entry", "key")
-        .agg(corrected_years=texts.str.join(" "))
-    )
+    years = _years_corrected(journal, after)
     return restated.join(years, ["entry", "key"], "left", maintain_order="left").join(
         pl.DataFrame(who, _WHO, orient="row"), "entry", "left", maintain_order="left"
     )
 
 
-def _years_corrected(journal: Journal, after: int) -> Iterator[pl.DataFrame]:
+def _years_corrected(journal: Journal, after: int) -> pl.DataFrame:
     """By the entry that restates them. Opening rights and dates of birth count as the eve's."""
-    segments = sorted(
-        reaching_back(journal, after=after), key=lambda part: (part.name, part.key_range)
+    rows = keys_named(journal, reaching_back(journal, after=after))
+    restated_by = {entry: journal.restated_by(entry) for entry in rows["entry"].unique()}
+    years = pl.col("year").clip(lower_bound=journal.first_year - 1).unique().sort()
+    return rows.group_by(pl.col("entry").replace(restated_by), pl.col("key").cast(pl.Int64)).agg(
+        corrected_years=years.cast(pl.String).str.join(" ")
     )
-    for (_, key_range), own in groupby(segments, lambda part: (part.name, part.key_range)):
-        table = rows.load(journal, list(own), [])
-        recorded, which = np.unique(table.entries(), return_inverse=True)
-        columns = {
-            "entry": np.array([journal.restated_by(entry) for entry in recorded.tolist()])[which],
-            "key": key_range * facts.RANGE + table.columns["slot"],
-            "year": np.maximum(table.years(), journal.first_year - 1),
-        }
-        yield pl.DataFrame(columns).cast(_YEARS)

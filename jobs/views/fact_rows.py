@@ -7,6 +7,7 @@ import polars as pl
 
 from ledger.journal.facts import DEATHS, not_reversed
 from ledger.journal.journal import Journal
+from ledger.journal.rows import keys_named
 from ledger.journal.runs import current_keys
 from ledger.store.entries import Segment
 
@@ -21,12 +22,9 @@ def signed_rows(
 
 
 def keys_in(journal: Journal, segments: Sequence[Segment], column: str = "key") -> set[int]:
-    """Those that any row names, as they are after merges. The segments may be of several facts."""
-    keys: set[int] = set()
-    for name in {segment.name for segment in segments}:
-        own = journal.decode([segment for segment in segments if segment.name == name], [column])
-        keys.update(current_keys(journal, own[column].to_numpy().astype(np.int64)).tolist())
-    return keys
+    """Those that any row names, as they are after merges."""
+    keys = keys_named(journal, segments, column)["key"].to_numpy().astype(np.int64)
+    return set(current_keys(journal, keys).tolist())
 
 
 def deaths(

@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import groupby
 from typing import Any
 
 import numpy as np
@@ -11,7 +12,7 @@ import polars as pl
 from numpy.typing import NDArray
 
 from ledger.errors import Damaged
-from ledger.journal.facts import RANGE
+from ledger.journal.facts import BY_NAME, RANGE
 from ledger.journal.journal import Journal
 from ledger.money import Flags, Ints
 from ledger.store.entries import Segment
@@ -93,6 +94,13 @@ def slots_by_range(keys: Ints | pl.Series | Sequence[int]) -> dict[int, Ints]:
     """The distinct slots of `keys` in each key range that has any. Both are sorted."""
     key_ranges, slots = np.divmod(np.unique(np.asarray(keys, np.int64)), RANGE)
     return {int(key_range): slots[key_ranges == key_range] for key_range in np.unique(key_ranges)}
+
+
+def keys_named(journal: Journal, segments: Sequence[Segment], column: str = "key") -> pl.DataFrame:
+    """Every row's `key`, `entry` and `year`. The segments may be of several facts."""
+    by_fact = [list(own) for _, own in groupby(segments, lambda segment: BY_NAME[segment.name])]
+    parts = [journal.decode(own, [column], filed=["entry", "year"]) for own in by_fact or [[]]]
+    return pl.concat(parts).rename({column: "key"})
 
 
 def _array(journal: Journal, column: pl.Series) -> NDArray[Any]:

@@ -10,7 +10,7 @@ from ledger.fold.postings.declaration import Year
 from ledger.journal import facts
 from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
-from ledger.journal.rows import slots_by_range
+from ledger.journal.rows import keys_named, slots_by_range
 from ledger.replay.corrections import reaches_back
 from ledger.replay.replay import years_since
 
@@ -19,12 +19,12 @@ DATED = (facts.OPENING, facts.RETIREMENTS, facts.TRANSFERS)  # they count before
 
 def keys_moved(after: Journal) -> pl.Series:
     """Those whose accounts the last entry can have changed before the next close."""
-    keys = [
-        after.decode([segment], ["key"])["key"]
+    segments = [
+        segment
         for segment in after.head.segments
         if facts.BY_NAME.get(segment.name) in DATED or reaches_back(after, segment)
     ]
-    return pl.concat([pl.Series("key", [], pl.UInt32), *keys])
+    return keys_named(after, segments)["key"]
 
 
 def years_of(journal: Journal, rows: pl.DataFrame) -> Iterator[Year]:
