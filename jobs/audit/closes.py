@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ledger.errors import Damaged, Refusal
+from ledger.errors import Damaged, Refusal, Unavailable
 from ledger.fold.tally import Tally
 from ledger.journal.closes import Close
 from ledger.journal.journal import Journal, events_of
@@ -26,6 +26,8 @@ def check_close(journal: Journal, close: Close, sums: Mapping[str, Tally]) -> No
         derived = year_end.close_events(
             before, decided, close.bequests, sums, digests, close.edition
         )
+    except Unavailable:
+        raise
     except Refusal as lack:
         raise Damaged(f"the close of {label(close.year)} lacked {lack}", close.entry) from None
     for recorded, expected in zip_longest(events_of(journal.entries[close.entry - 1]), derived):

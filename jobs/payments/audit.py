@@ -13,7 +13,7 @@ from weakref import WeakKeyDictionary
 import numpy as np
 
 from jobs.payments.months import YEARS_AHEAD
-from ledger.errors import Damaged, Refusal
+from ledger.errors import Damaged, Refusal, Unavailable
 from ledger.fold.payments import NO_CLAIMS, Claims, Payments, apply_recovery, difference, summed
 from ledger.journal.facts import HELD, PAID
 from ledger.journal.journal import Journal
@@ -135,6 +135,8 @@ def audit_runs(journal: Journal, key_range: int, since: int) -> list[Checked] | 
             last = recorded
     except Damaged as failure:
         return failure
+    except Unavailable:
+        raise
     except Refusal as lack:
         return _damaged(run, f"could not have been worked out: {lack}")
     return checked

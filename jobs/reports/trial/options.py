@@ -18,7 +18,7 @@ from jobs.intake.law.scheme_file import read_scheme_file
 from jobs.reports.trial.effects import effects, positions
 from jobs.runtime.gate import Outcome, Request
 from ledger.columns import frame_of
-from ledger.errors import Damaged, Refusal
+from ledger.errors import Damaged, Refusal, Unavailable
 from ledger.journal.journal import Journal
 from ledger.schemes.values import VALUES
 from ledger.warnings import CodedWarning
@@ -64,7 +64,7 @@ def try_close(
         before, options = journal, []
         try:
             options.append(_closed(ON_RECORD, before, request, force, []))
-        except Damaged:
+        except (Damaged, Unavailable):
             raise
         except Refusal as lack:
             why = lack.why if isinstance(lack, CannotClose) else lack
@@ -83,7 +83,7 @@ def try_close(
             raise Refusal(f"Two options are named {name}. Give each file once.")
         try:
             options.append(_with_file(name, before, request, path, force, notes))
-        except Damaged:
+        except (Damaged, Unavailable):
             raise
         except Refusal as refusal:
             raise Refusal(f"{path} cannot be tried. {refusal}") from None

@@ -8,7 +8,7 @@ from fastapi import HTTPException
 from jobs.runtime.moments import unclosed_note
 from jobs.web.page import Link, Note, OfRow, Tabs, tabs
 from jobs.web.view import View
-from ledger.errors import Damaged, Refusal
+from ledger.errors import Damaged, Refusal, Unavailable
 from ledger.journal.approvals import approvals_missing, signatures_of
 from ledger.journal.events import MemberRenamed
 from ledger.journal.journal import Journal
@@ -69,7 +69,7 @@ def signed_text(journal: Journal, year: int) -> str:
 def key_or_404(journal: Journal, member_id: str) -> int:
     try:
         return key_of(journal, member_id)
-    except Damaged:
+    except (Damaged, Unavailable):
         raise
     except Refusal as refusal:
         raise HTTPException(404, str(refusal)) from None

@@ -9,7 +9,8 @@ import pytest
 
 from jobs.web import server
 from jobs.web.app import PAGES
-from ledger.errors import Refusal
+from ledger.errors import Refusal, Unavailable
+from ledger.store.store import Store
 from tests import tampering
 from tests.jobs.web.served import MARKUP, ODD_ID, TOKEN, serving
 from tests.support import Office
@@ -234,3 +235,12 @@ def test_a_port_in_use_and_a_missing_ledger_are_refused(story, site, tmp_path):
     assert "Give another --port" in story.office.refused("serve", "--port", site.port)
     assert "ledger.db" in Office(tmp_path).refused("serve", "--port", 0)
     assert not list(tmp_path.iterdir())
+
+
+def test_a_busy_database_is_not_taken_for_an_unknown_member(site, monkeypatch):
+    def busy(*_):
+        raise Unavailable("The database is busy.")
+
+    monkeypatch.setattr(Store, "decode", busy)
+    answer = site.get("/api/member?id=B")
+    assert (answer.status, answer.json()["error"]) == (400, "The database is busy.")
