@@ -5,7 +5,7 @@ import json
 import pytest
 from freezegun import freeze_time
 
-from tests import lives
+from tests import lives, small
 
 WHY = ("--reason", "a test")
 DEATH, RETIRES = "member_id,date\n", "member_id,date\n"
@@ -51,6 +51,13 @@ def test_a_pension_transferred_to_someone_too_young(office):
     split = MOVES + "P,2020-03-01,,-600,D\n{},2020-03-01,,600,D"
     assert not loaded(office, "transfers", split.format("S"), "--dry-run")
     assert list(loaded(office, "transfers", split.format("A"))) == ["below-minimum-age"]
+
+
+def test_a_new_minimum_age_names_the_retirements_that_it_overtakes(office):
+    office.load("retirements", RETIRES + "B,2020-06-01")  # at 64
+    law = small.SCHEME.replace("minimum_age = 60", "minimum_age = 65") + "survivor_rate = 0.6\n"
+    said = warned(office, "amend", office.file("law.toml", law), "--from", 2020, *WHY)
+    assert "minimum age: 1 (B on 2020-06-01)." in said["below-minimum-age"]
 
 
 def test_a_retirement_with_nothing_to_convert(office):
