@@ -165,6 +165,12 @@ def test_a_run_after_the_new_year_belongs_to_the_year_before(tmp_path):
     assert "Payment runs recomputed: 3" in office.run("verify")
 
 
+def test_status_names_the_year_of_an_amendment_ahead_in_full(tmp_path):
+    office = Office(tmp_path).init(SCHEME)
+    office.amend(SCHEME.replace("legal_age = 65", "legal_age = 66"), 2013)
+    assert "An amendment holds from 2013/14: `settings --year 2013`" in office.run("status")
+
+
 def test_a_year_of_birth_is_the_schemes(tmp_path):
     """Born on 1 January 1947, member 02 belongs to 1946/47."""
     office = Office(tmp_path).init(

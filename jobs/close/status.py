@@ -74,4 +74,5 @@ def _notes(journal: Journal, year: int) -> Iterator[str]:
             )
     for later in sorted(journal.laws):
         if later >= year and later > journal.first_year:
-            yield f"An amendment holds from {later}: `settings --year {later}` shows it."
+            label = journal.calendar.label(later)
+            yield f"An amendment holds from {label}: `settings --year {later}` shows it."
