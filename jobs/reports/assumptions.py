@@ -15,7 +15,7 @@ from ledger.projection.scenario import INFLATION, WAGE_GROWTH, Schedule
 from ledger.schemes.values import VALUES
 from ledger.text import counted
 
-# Given for a year, these are not carried into the projection: the scheme's rule takes over.
+# Given for the last close, these go on into the projection. For any other, the rule takes over.
 _CARRIED = {*MEASURED, *WITH_WAGES, "inflation", "wage_growth", "fund_return", "legal_age"}
 _CARRIED |= {"deduction_rate", "minimum_pension", "minimum_taper_from", "small_pension"}
 # The rule for each of these starts from last year's figure.
@@ -183,6 +183,12 @@ def _percent(rate: float) -> str:
 
 
 def _setting(value: Any) -> str:
+    """As the scenario's file has it, without quotes."""
+    if isinstance(value, dict):
+        parts = (f"{name} = {_setting(part)}" for name, part in value.items())
+        return f"{{ {', '.join(parts)} }}"
+    if isinstance(value, list):
+        return f"[{', '.join(map(_setting, value))}]"
     return str(value).lower() if isinstance(value, bool) else str(value)
 
 

@@ -6,12 +6,11 @@ from typing import NamedTuple
 
 from ledger.errors import Refusal
 from ledger.journal.journal import Journal
-from ledger.journal.law import staying_in
 from ledger.schemes.base import Scheme
 from ledger.schemes.decision import Terms
 from ledger.schemes.values import VALUES, Values
 
-# Given for a year, these and `staying_in` are law. The rest follow wages, prices or rules.
+# Given for a year, these and `Scheme.staying` are law. The rest follow wages, prices or rules.
 LEVELS = ("reference_career", "contribution_rate")
 
 
@@ -34,7 +33,7 @@ def period_of(journal: Journal, name: str, closed: int, year: int) -> Period:
     closing = values
     for later in range(max(closed + 1, journal.first_year_of(name)), year + 1):
         given, values = journal.given_for(name, later), closing
-        levels = given.keys() & {*LEVELS, *staying_in(journal.schemes_in(later)[name])}
+        levels = given.keys() & {*LEVELS, *journal.schemes_in(later)[name].staying}
         closing = {**values, **{level: given[level] for level in levels}}
     values = {**values, "legal_age": terms.values["legal_age"]}
     # A ceiling that the law brings in later has no level yet.

@@ -47,19 +47,13 @@ def _scheme(settings: str) -> Scheme:
     return scheme_from(json.loads(settings), stored=True)
 
 
-def staying_in(scheme: Scheme) -> tuple[str, ...]:
-    """Only a statutory euro account has α as a setting: in any other, a rule moves it."""
-    has_alpha = getattr(scheme, "acquisition_rate", None) is not None
-    return (*STAYING, "acquisition_rate") if has_alpha else STAYING
-
-
 def amended_values(before: Scheme, scheme: Scheme) -> dict[str, Decimal]:
     """The yearly values that an amendment gives by changing their settings."""
     if before is scheme:
         return {}
     return {
         name: rounded(getattr(scheme, name) or 0, VALUES[name].places)
-        for name in staying_in(scheme)
+        for name in scheme.staying
         if getattr(scheme, name, None) != getattr(before, name, None)
     }
 

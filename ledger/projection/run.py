@@ -80,7 +80,7 @@ def _prepared(start: State, scenario: Scenario, end: int) -> State:
         shared = ("ceiling", "gdp", "inflation", "legal_age", "fund_return", "costs", *PAY_RULES)
         given = {at: {k: values[k] for k in shared if k in values} for at, values in given.items()}
     # What the scenario sets, no later amendment or given value takes back.
-    fixed = scenario.settings.keys() & {"legal_age", "call_rate", "fee_rate", "full_rate"}
+    fixed = scenario.settings.keys() & set(state.scheme.staying)
     given = {at: {k: values[k] for k in values if k not in fixed} for at, values in given.items()}
     first = start.year + 1
     given[first] = {**given.get(first, {}), **first_values(state.scheme, scenario)}

@@ -38,7 +38,7 @@ from ledger.schemes.ages import Persons
 from ledger.schemes.decision import Decision, Situation, Terms
 from ledger.schemes.rises import compounded, last_point_value
 from ledger.schemes.tables import SettingsWithTables
-from ledger.schemes.values import COMMON, PAY_RULES, VALUES, Values
+from ledger.schemes.values import ALPHA, COMMON, PAY_RULES, STAYING, VALUES, Values
 from ledger.schemes.working import (
     Count,
     Figure,
@@ -104,6 +104,11 @@ class Scheme(SettingsWithTables):
         return ()
 
     # --- the year's values
+
+    @property
+    def staying(self) -> tuple[str, ...]:
+        """Only a statutory euro account has α as a setting: in any other, a rule moves it."""
+        return STAYING if self.__dict__.get(ALPHA) is None else (*STAYING, ALPHA)
 
     def opening_values(self) -> dict[str, Decimal]:
         """The values in force on the eve of the first year."""

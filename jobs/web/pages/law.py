@@ -11,7 +11,7 @@ from jobs.web.view import View
 from ledger.columns import frame_of
 from ledger.journal import events
 from ledger.journal.journal import Journal
-from ledger.journal.law import OPENING_LEVELS, setting_text, staying_in
+from ledger.journal.law import OPENING_LEVELS, setting_text
 
 
 def law_blocks(view: View, name: str) -> Iterator[Block]:
@@ -63,7 +63,7 @@ def _given_since(journal: Journal, name: str, year: int) -> dict[str, tuple[Deci
     """The settings that given values have replaced by `year`, each with its year and entry."""
     scheme, replaced = journal.law(year).schemes[name], {}
     for past in range(journal.first_year_of(name), year + 1):
-        holding = (*staying_in(scheme), "fund_return") if past == year else staying_in(scheme)
+        holding = (*scheme.staying, "fund_return") if past == year else scheme.staying
         for key, value in journal.given_for(name, past).items():
             if key in holding and (entry := given_entry(journal, name, past, key)):
                 replaced[key] = value, past, entry

@@ -276,3 +276,29 @@ def test_a_level_that_stays_cannot_go_back_to_a_default(steady_euro):
         steady_euro, "age", '[parameters]\nlegal_age = { 2022 = 66, 2023 = "default" }'
     )
     assert "give the figure that it returns to" in steady_euro.refused("project", *later)
+
+
+@pytest.mark.parametrize(
+    "name, reformed, amended", [("deduction_rate", 0.1, 0.4), ("threshold", 100, 50000)]
+)
+def test_no_amendment_ahead_takes_back_a_level_that_a_scenario_sets(small, name, reformed, amended):
+    office = small()
+    reform = scenario(office, "reform", f"[settings]\n{name} = {reformed}")
+
+    def liability(*asked):
+        return office.rows("project", "--to", 2024, *asked)[-1]["liability"]
+
+    baseline, with_reform = liability(), liability(*reform)
+    office.amend(
+        office.run("settings").replace("legal_age", f"{name} = {amended}\nlegal_age"), 2023
+    )
+    assert liability() < baseline
+    assert liability(*reform) == with_reform
+
+
+def test_a_changed_setting_with_parts_is_stated_as_it_was_written(small):
+    office = small()
+    changes = ["extra_months = [6, 12]", "commutation = { factor = 12.5, limit = 0.25 }"]
+    reform = scenario(office, "reform", "\n".join(["[settings]", *changes]))
+    said = office.call("project", "--to", 2021, *reform).stderr
+    assert f"Changed rules: {'; '.join(changes)}" in said
