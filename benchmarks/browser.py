@@ -17,7 +17,7 @@ import polars as pl
 import psutil
 
 from benchmarks.timing import Cost, show
-from jobs.intake.recorded import details_of
+from ledger.journal.details import details_of
 from ledger.journal.facts import RANGE
 from ledger.journal.journal import open_journal
 from ledger.journal.members import keys_of

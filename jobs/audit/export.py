@@ -9,6 +9,7 @@ from jobs.audit.maintenance import snapshots_of
 from jobs.output.folders import filling
 from jobs.runtime.progress import tracked
 from ledger.errors import Damaged, Refusal
+from ledger.journal.details import details_in
 from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
 from ledger.replay import replay, snapshots
@@ -49,8 +50,7 @@ def _files(journal: Journal) -> Iterator[tuple[str, bytes]]:
     for entry in tracked(journal.entries, len(journal.entries), "Exporting"):
         yield from zip(map(_file, entry.stored), journal.store.read(entry.stored), strict=True)
     for key_range in journal.key_ranges:
-        with journal.store.database.reading() as connection:
-            named = details.read(connection, key_range)
+        named = details_in(journal, key_range)
         named = named.filter(named["key"] < journal.member_count)
         if named.height:
             yield f"details/{key_range}.parquet", parquet.encode(named)

@@ -3,21 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import UTC, datetime
+from functools import partial
 
 import polars as pl
-from sqlalchemy import Connection
 
 from jobs.runtime.gate import Outcome, Proposal, Request, pass_gate
 from jobs.runtime.progress import tracked
 from jobs.runtime.recording import locked
 from ledger.journal import events
-from ledger.journal.facts import RANGE
+from ledger.journal.details import details_of, write_details
 from ledger.journal.journal import Journal, open_journal
 from ledger.journal.members import required_keys
 from ledger.replay import replay, restatements, snapshots
 from ledger.replay.history import load_history
 from ledger.replay.roll_up import every_cache
-from ledger.store import cache_rows, details
+from ledger.store import cache_rows
 from ledger.store import snapshot_rows as stored
 from ledger.store.store import Store
 
@@ -71,29 +71,19 @@ class Erased(Outcome):
 def erase(store: Store, request: Request, member_ids: Sequence[str]) -> Erased:
     """Remove the members' names and addresses."""
     request.require_reason("An erasure")
-    blanked: dict[int, pl.DataFrame] = {}  # by key range
-
-    def write_blanks(connection: Connection) -> None:
-        for key_range, rows in blanked.items():
-            details.write(connection, key_range, rows)
-
-    def count() -> int:
-        return sum(rows.height for rows in blanked.values())
+    blanked = pl.DataFrame()
 
     def plan(journal: Journal) -> Proposal:
+        nonlocal blanked
         keys = required_keys(journal, member_ids)
-        blanked.clear()
-        for key_range in (keys // RANGE).unique():
-            own = keys.filter(keys // RANGE == key_range).to_frame()
-            with store.database.reading() as connection:
-                rows = own.join(details.read(connection, key_range), on="key", how="left")
-            rows = rows.filter(pl.col("erased").ne_missing(True))
-            blanked[key_range] = rows.with_columns(name=None, address=None, erased=True)
-        if not count():
+        rows = keys.to_frame().join(details_of(journal, keys), on="key", how="left")
+        rows = rows.filter(pl.col("erased").ne_missing(True))
+        blanked = rows.with_columns(name=None, address=None, erased=True)
+        if blanked.is_empty():
             return Proposal(journal)
-        event = events.DetailsChanged(members=count(), erased=True)
+        event = events.DetailsChanged(members=blanked.height, erased=True)
         draft = request.draft("erase", datetime.now(UTC).date(), [event])
-        return Proposal(journal.plus(draft), write_beside=write_blanks)
+        return Proposal(journal.plus(draft), write_beside=partial(write_details, blanked))
 
     _, outcome = pass_gate(store, request, plan)
-    return Erased(count(), **vars(outcome))
+    return Erased(blanked.height, **vars(outcome))

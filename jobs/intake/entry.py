@@ -8,7 +8,6 @@ from pathlib import Path
 from typing import Any
 
 import polars as pl
-from sqlalchemy import Connection
 
 from jobs.intake.batch import Batch, Shown
 from jobs.intake.checks.validators import VALIDATORS
@@ -22,10 +21,10 @@ from jobs.runtime.progress import tracked
 from jobs.views.awards import awards_of
 from jobs.views.corrections import effects
 from ledger.errors import Refusal
-from ledger.journal.facts import RANGE, RETIREMENTS
+from ledger.journal.details import write_details
+from ledger.journal.facts import RETIREMENTS
 from ledger.journal.journal import Journal
 from ledger.replay.corrections import with_restatements
-from ledger.store import details
 from ledger.store.entries import Draft
 from ledger.store.store import Store
 from ledger.warnings import Code, CodedWarning
@@ -120,7 +119,7 @@ def checked_batch(journal: Journal, request: Request, plan: Plan) -> CheckedBatc
     return CheckedBatch(
         after,
         cautions + batch.warnings,
-        partial(_write_details, batch.details),
+        None if batch.details is None else partial(write_details, batch.details),
         batch=batch,
         effects=effects(after, since=journal.head.number + 1),
     )
@@ -148,13 +147,6 @@ def append_batch(store: Store, request: Request, plan: Plan) -> EntryResult:
         _shown=batch.changes,
         _retirements=batch.fresh.get(RETIREMENTS),
     )
-
-
-def _write_details(rows: pl.DataFrame | None, connection: Connection) -> None:
-    if rows is not None:
-        by_range = rows.with_columns(key_range=pl.col("key") // RANGE)
-        for (key_range,), part in by_range.partition_by("key_range", as_dict=True).items():
-            details.write(connection, key_range, part)
 
 
 def _refuse_faults(batch: Batch, rejects: str | Path | None, refused: str) -> None:

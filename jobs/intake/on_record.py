@@ -10,10 +10,11 @@ from jobs.intake.declaration import FactKind, TableKind
 from jobs.intake.kinds import FACT_KINDS, KINDS, TABLE_KINDS
 from jobs.intake.kinds.survivors import FROM_OPENING
 from jobs.intake.listing import as_in_a_file
-from jobs.intake.recorded import details_of, standing
+from jobs.intake.recorded import standing
 from ledger.columns import frame_of
 from ledger.errors import Refusal
 from ledger.journal import events, facts
+from ledger.journal.details import details_of
 from ledger.journal.journal import Journal
 from ledger.journal.members import in_use, key_of
 from ledger.replay.survivors import deceased_of

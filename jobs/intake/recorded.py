@@ -10,7 +10,6 @@ from ledger.journal.journal import Journal
 from ledger.journal.payrolls import Periods, segments_paying
 from ledger.money import Flags
 from ledger.ranges import each
-from ledger.store import details
 from ledger.store.entries import Segment
 
 Wanted = Callable[[pl.DataFrame], Flags]
@@ -137,11 +136,3 @@ def with_births(journal: Journal, rows: pl.DataFrame) -> pl.DataFrame:
 
 def with_deaths(journal: Journal, rows: pl.DataFrame) -> pl.DataFrame:
     return rows.with_columns(dates_of(journal, DEATHS, rows["key"], "died"))
-
-
-def details_of(journal: Journal, keys: pl.Series | None) -> pl.DataFrame:
-    """The names, addresses and languages in the key ranges of `keys`, or in all."""
-    key_ranges = journal.key_ranges if keys is None else (keys // RANGE).unique()
-    with journal.store.database.reading() as connection:
-        blocks = [details.read(connection, key_range) for key_range in key_ranges]
-    return pl.concat([pl.DataFrame(schema=details.SCHEMA), *blocks])

@@ -10,10 +10,11 @@ from jobs.intake.declaration import Change, FactKind
 from jobs.intake.entry import EntryResult, Plan, append_batch
 from jobs.intake.kinds import FACT_KINDS
 from jobs.intake.listing import differences
-from jobs.intake.recorded import details_of, standing_about
+from jobs.intake.recorded import standing_about
 from jobs.runtime.gate import Request
 from ledger.errors import Refusal
 from ledger.journal import events, facts
+from ledger.journal.details import details_of
 from ledger.journal.journal import Journal
 from ledger.journal.members import former_id_note, id_of, key_of, keys_of
 from ledger.money import WHOLE

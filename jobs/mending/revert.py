@@ -10,12 +10,13 @@ from jobs.intake.declaration import Change, FactKind, Table
 from jobs.intake.entry import EntryResult, Plan, append_batch
 from jobs.intake.kinds import FACT_KINDS, TABLE_KINDS
 from jobs.intake.kinds.parameters import give, value_fault
-from jobs.intake.recorded import details_of, signed_rows, standing, standing_about
+from jobs.intake.recorded import signed_rows, standing, standing_about
 from jobs.intake.tables import entries_touching, on_record, put_table
 from jobs.runtime.gate import Request
 from jobs.runtime.moments import as_known
 from ledger.errors import Refusal
 from ledger.journal import events, facts
+from ledger.journal.details import details_of
 from ledger.journal.journal import Journal, events_of
 from ledger.journal.runs import run_rows, runs_of
 from ledger.store.entries import Entry, Segment

@@ -11,7 +11,7 @@ import polars as pl
 from jobs.intake.declaration import FactKind
 from jobs.intake.kinds import FACT_KINDS
 from jobs.intake.listing import as_in_a_file
-from jobs.intake.recorded import dates_of, details_of, ever_about
+from jobs.intake.recorded import dates_of, ever_about
 from jobs.output import write_atomically
 from jobs.payments.debts import position
 from jobs.payments.runs import payments_of
@@ -30,6 +30,7 @@ from ledger.columns import frame_of
 from ledger.errors import Refusal
 from ledger.fold.postings.declaration import HELD
 from ledger.journal import facts
+from ledger.journal.details import details_of
 from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
 from ledger.journal.members import key_of

@@ -18,11 +18,11 @@ from jobs.audit.sample.recompute import COLUMN, HEADINGS, AccountRows
 from jobs.audit.sample.selection import Sample
 from jobs.runtime.progress import tracked
 from jobs.views.postings import Posting, postings_through
+from ledger.journal.details import details_in
 from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
 from ledger.journal.members import keys_of
 from ledger.replay.history import load_history
-from ledger.store import details
 
 INPUTS = 12  # columns that are given a heading; a posting may use fewer or more
 # Columns A to J.
@@ -72,8 +72,7 @@ def _drawn(journal: Journal, sample: Sample) -> Iterator[tuple[dict[str, Any], l
         sampled = list(group)
         slots = np.unique([account["key"] % RANGE for account in sampled])
         history = load_history(journal, key_range, slots=slots)
-        with journal.store.database.reading() as connection:
-            named = details.read(connection, key_range)
+        named = details_in(journal, key_range)
         for account in sampled:
             own = history.select(np.flatnonzero(history.keys == account["key"]))
             postings = [

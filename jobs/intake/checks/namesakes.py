@@ -4,7 +4,8 @@ import polars as pl
 
 from jobs.intake.batch import Batch
 from jobs.intake.keys import MEMBER, bare, refuse_respelt
-from jobs.intake.recorded import dates_of, details_of, with_births
+from jobs.intake.recorded import dates_of, with_births
+from ledger.journal.details import details_of
 from ledger.journal.facts import MEMBERS
 from ledger.journal.members import ids_of, keys_of
 from ledger.warnings import Code

@@ -12,11 +12,12 @@ from jobs.intake.fields import MEMBER_ID, Field
 from jobs.intake.keys import MEMBER, with_keys
 from jobs.intake.kinds import retirements
 from jobs.intake.listing import CHANGES
-from jobs.intake.recorded import details_of, standing
+from jobs.intake.recorded import standing
 from jobs.reading import Column
 from ledger.dates import OLDEST
 from ledger.errors import Refusal
 from ledger.journal import events, facts
+from ledger.journal.details import details_of
 from ledger.store import details
 
 LANGUAGES = {

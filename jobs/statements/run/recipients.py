@@ -10,11 +10,11 @@ from jobs.statements.run.past_runs import Pending
 from jobs.statements.run.reissues import Member, statements
 from jobs.views.fact_rows import deaths
 from ledger.errors import Refusal
+from ledger.journal.details import details_in
 from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
 from ledger.journal.members import directory, required_keys
 from ledger.journal.rows import slots_by_range
-from ledger.store import details
 
 _AT_ONCE = 4096
 Selection = dict[int, list[Member]]  # by key range
@@ -24,8 +24,7 @@ def members_in(
     journal: Journal, key_range: int, slots: Sequence[int] | None = None
 ) -> list[Member]:
     """By slot."""
-    with journal.store.database.reading() as connection:
-        named = details.read(connection, key_range)
+    named = details_in(journal, key_range)
     rows = directory(journal, key_range).with_columns(slot=pl.col("key").cast(pl.Int64) % RANGE)
     if slots is not None:
         rows = rows.filter(pl.col("slot").is_in(slots))

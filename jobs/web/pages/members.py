@@ -6,10 +6,11 @@ import polars as pl
 from fastapi import Query
 from sqlalchemy import select
 
-from jobs.intake.recorded import details_of, standing
+from jobs.intake.recorded import standing
 from jobs.web.page import Form, Page, Table
 from jobs.web.pages.shared import to_members
 from jobs.web.view import View, Viewed
+from ledger.journal.details import details_of
 from ledger.journal.facts import MEMBERS, RANGE
 from ledger.journal.members import directory, in_use
 from ledger.ranges import each
