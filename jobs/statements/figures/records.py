@@ -17,7 +17,7 @@ from ledger.journal import facts
 from ledger.journal.closes import Close
 from ledger.journal.facts import RANGE, SURVIVORS, Fact
 from ledger.journal.journal import Journal
-from ledger.journal.rows import Table
+from ledger.journal.rows import Table, slots_by_range
 from ledger.money import Ints
 from ledger.replay.history import History, load_history
 
@@ -77,7 +77,7 @@ class Records:
         def as_known(history: History) -> History:
             if then.first_year == now.first_year:
                 return history.under(then)
-            return _loaded(then, history.key_range, self.year, history.keys)
+            return _loaded(then, history.key_range, self.year, history.keys % RANGE)
 
         return replace(
             self, own=as_known(self.own), linked=[as_known(history) for history in self.linked]
@@ -130,15 +130,12 @@ class Records:
 
 def load_records(journal: Journal, key_range: int, year: int, keys: Ints | None = None) -> Records:
     """Of a whole key range, or of some of its keys."""
-    own = _loaded(journal, key_range, year, keys)
+    own = _loaded(journal, key_range, year, None if keys is None else keys % RANGE)
     links: dict[int, dict[int, int]] = defaultdict(dict)
     for key, other, entry in _links(journal, own.keys):
         links[key][other] = min(entry, links[key].get(other, entry))
-    others = np.unique(np.array([other for link in links.values() for other in link], np.int64))
-    linked = [
-        _loaded(journal, at, year, others[others // RANGE == at])
-        for at in np.unique(others // RANGE).tolist()
-    ]
+    others = slots_by_range([other for link in links.values() for other in link])
+    linked = [_loaded(journal, at, year, slots) for at, slots in others.items()]
     return Records(year, own, linked, dict(links), Payroll(own))
 
 
@@ -157,9 +154,8 @@ def _links(journal: Journal, keys: Ints) -> Iterator[tuple[int, int, int]]:
             yield from rows[np.isin(rows[:, 0], keys)].tolist()
 
 
-def _loaded(journal: Journal, key_range: int, year: int, keys: Ints | None) -> History:
-    years, slots = range(journal.first_year - 1, year + 1), None if keys is None else keys % RANGE
-    return load_history(journal, key_range, years, slots=slots)
+def _loaded(journal: Journal, key_range: int, year: int, slots: Ints | None) -> History:
+    return load_history(journal, key_range, range(journal.first_year - 1, year + 1), slots=slots)
 
 
 def _only(history: History, keys: Ints) -> History:
