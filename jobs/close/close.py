@@ -241,8 +241,7 @@ def _survey(
     journal: Journal, before_close: Callable[[int], _Range]
 ) -> tuple[Mapping[str, Tally], dict[str, tuple[Bequest, ...]]]:
     """The sums that the rates depend on, and how the capital of the dead is shared."""
-    if not journal.member_count:
-        raise Refusal("The ledger has no members yet: `import members` first.")
+    journal.require_members()
     schemes = journal.schemes_in(journal.open_year)
     heirs: dict[str, list[tuple[Ints, Ints, Ints]]] = {
         name: [] for name, scheme in schemes.items() if scheme.shares_inheritance

@@ -7,7 +7,6 @@ from jobs.intake.declaration import Change, FactKind
 from jobs.intake.keys import MEMBER, with_keys
 from jobs.intake.listing import before_and_after, differences, owners_of
 from jobs.intake.recorded import place_schema, standing
-from ledger.errors import Refusal
 from ledger.journal import facts
 from ledger.journal.facts import Fact
 from ledger.journal.journal import Journal
@@ -26,8 +25,7 @@ def import_facts(batch: Batch, kind: FactKind) -> None:
     if kind.fact.by_scheme:
         rows = batch.with_schemes(rows)
     if not kind.fact.key_columns:
-        if not batch.journal.member_count:  # there is no key range to file them under
-            raise Refusal("The ledger has no members yet: `import members` first.")
+        batch.journal.require_members()  # or there is no key range to file them under
         rows = rows.with_columns(
             key=pl.lit(0, pl.UInt32), member_id=pl.col(kind.owner).cast(pl.String)
         )

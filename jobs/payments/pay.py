@@ -163,8 +163,7 @@ def _draft(journal: Journal, request: Request, runs: list[Run], month: int) -> D
 def _require_turn(journal: Journal, runs: list[Run], month: int) -> None:
     asked = month_text(month)
     if not runs:
-        if not journal.member_count:
-            raise Refusal("The ledger has no members yet: `import members` first.")
+        journal.require_members()
         # Every later month has to follow the first, so a slip in its year could not be mended.
         if (year := journal.calendar.year_of_month(month)) > journal.open_year + 1:
             raise Refusal(

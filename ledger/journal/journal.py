@@ -165,6 +165,10 @@ class Journal(Years):
         name = facts.MEMBERS.name
         return sum(segment.row_count for segment in self.segments(name) if segment.name == name)
 
+    def require_members(self) -> None:
+        if not self.member_count:
+            raise Refusal("The ledger has no members yet: `import members` first.")
+
     @property
     def key_ranges(self) -> range:
         return range(-(-self.member_count // facts.RANGE))
