@@ -30,7 +30,7 @@ def check_close(journal: Journal, close: Close, sums: Mapping[str, Tally]) -> No
         raise
     except Refusal as lack:
         raise Damaged(f"the close of {label(close.year)} lacked {lack}", close.entry) from None
-    for recorded, expected in zip_longest(events_of(journal.entries[close.entry - 1]), derived):
+    for recorded, expected in zip_longest(events_of(journal.entry(close.entry)), derived):
         if type(recorded) is not type(expected):
             raise Damaged(
                 f"the close of {label(close.year)} has other events than it should", close.entry

@@ -50,7 +50,7 @@ def revert(store: Store, number: int, request: Request) -> EntryResult:
         enrolled = _enrolled(journal, entry)
         later |= _entries_about(journal, enrolled)
         if later:
-            raise _in_the_way(number, [journal.entries[at - 1] for at in sorted(later)])
+            raise _in_the_way(number, [journal.entry(at) for at in sorted(later)])
         if enrolled:
             batch.withdrawn += len(enrolled)
             details = details_of(journal, pl.Series(enrolled, dtype=pl.UInt32))

@@ -80,7 +80,7 @@ def check_entries(journal: Journal, since: int) -> None:
     for count, run in enumerate(runs):
         if run.entry <= since:
             continue
-        entry, before = journal.entries[run.entry - 1], journal.at(run.entry - 1)
+        entry, before = journal.entry(run.entry), journal.at(run.entry - 1)
         places = {(segment.name, segment.scheme, segment.year) for segment in entry.segments}
         year = journal.calendar.year_of_month(run.month)
         if len(entry.events) > 1 or places - {(name, "", year) for name in (PAID, HELD)}:

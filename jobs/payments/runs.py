@@ -66,7 +66,7 @@ def totals_of(journal: Journal, run: Run) -> Counter[str]:
     """The sums of a run's `COLUMNS`, in cents."""
     totals = Counter(run.event.totals)
     totals["amount"] = totals["due"] + totals["arrears"] - totals["recovered"]
-    for segment in journal.entries[run.entry - 1].segments:
+    for segment in journal.entry(run.entry).segments:
         if segment.name == HELD:  # the total due counts those on hold too
             totals["amount"] -= int(journal.decode([segment], ["due"])["due"].sum())
     return totals

@@ -37,7 +37,7 @@ def superseded_notes(journal: Journal) -> dict[int, str]:
     return {
         close.entry: (
             f"The close of {journal.calendar.label(close.year)} (entry {close.entry}) was "
-            f"superseded by entry {by}: {journal.entries[by - 1].reason}"
+            f"superseded by entry {by}: {journal.entry(by).reason}"
         )
         for close, by in journal.superseded
     }

@@ -112,6 +112,9 @@ class Journal(Years):
 
     # --- what the entries hold
 
+    def entry(self, number: int) -> Entry:
+        return self.entries[number - 1]
+
     def recorded(self, kind: type[E], after: int = 0) -> list[tuple[int, E]]:
         """The scheme events of one kind, in order, each with the number of its entry."""
         return [(at, event) for at, event in self._events if at > after and isinstance(event, kind)]

@@ -33,7 +33,7 @@ def stray_keys(journal: Journal) -> dict[int, int]:
     places = {
         (facts.BY_NAME[segment.name], segment.key_range)
         for number in reverts
-        for segment in journal.entries[number - 1].segments
+        for segment in journal.entry(number).segments
         if segment.name in facts.BY_NAME
     }
     strays: dict[int, int] = {}

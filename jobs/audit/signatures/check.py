@@ -71,7 +71,7 @@ def _check_signature(
     if allowed is None:
         return None
     try:
-        return allowed.signer(event.text, signature, journal.entries[number - 1].recorded)
+        return allowed.signer(event.text, signature, journal.entry(number).recorded)
     except NotAllowed as refusal:
         raise Damaged(f"its signature is by an unknown key: {refusal}", number) from None
 

@@ -23,7 +23,7 @@ def close_text(journal: Journal, close: Close, root: str | None) -> str:
     lines: dict[str, object] = {
         "year": close.year,
         "entry": close.entry,
-        "head": journal.entries[close.entry - 1].hash,
+        "head": journal.entry(close.entry).hash,
         "seal": close.seal,
         "currency": journal.at(close.entry).law(close.year).header.currency,
     }
@@ -33,7 +33,7 @@ def close_text(journal: Journal, close: Close, root: str | None) -> str:
             old for old, by in journal.superseded if old.year == close.year and by < close.entry
         ]
         if earlier:
-            lines["supersedes"] = " ".join(journal.entries[old.entry - 1].hash for old in earlier)
+            lines["supersedes"] = " ".join(journal.entry(old.entry).hash for old in earlier)
     for name, sheet in close.sheets.items():
         values = close.terms[name].values
         figures: dict[str, Decimal | int | None] = {
@@ -66,7 +66,7 @@ def change_text(before: Journal, recorded: list[events.Event]) -> str | None:
         return None
     for event in recorded:
         if isinstance(event, events.CloseSuperseded) and signatures_of(before, event.close_entry):
-            head = before.entries[event.close_entry - 1].hash
+            head = before.entry(event.close_entry).hash
             lines = {"reopen": event.year, "entry": event.close_entry, "head": head}
             return _text("consent", before, event.close_entry - 1, lines)
     laws = [event for event in recorded if isinstance(event, events.LawAmended)]
@@ -74,7 +74,7 @@ def change_text(before: Journal, recorded: list[events.Event]) -> str | None:
         return None
     # Naming the last amendment keeps a consent from being used twice.
     last = max((entry for entry, _ in before.recorded(events.LawAmended)), default=1)
-    amended: dict[str, object] = {"amend after": before.entries[last - 1].hash}
+    amended: dict[str, object] = {"amend after": before.entry(last).hash}
     for law in laws:
         amended[f"approvals from {law.year}"] = law.header.approvals
         amended[f"signers from {law.year}"] = json.dumps(law.header.signers, sort_keys=True)

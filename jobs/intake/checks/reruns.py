@@ -44,7 +44,7 @@ def _imports_of(journal: Journal, sha256: str, kind_name: str) -> list[int]:
 
 
 def _taken_off_by(journal: Journal, number: int) -> str:
-    return f"taken off by entry {number} ({journal.entries[number - 1].action})"
+    return f"taken off by entry {number} ({journal.entry(number).action})"
 
 
 def _check_rows(batch: Batch, kind: FactKind, files_on_record: list[str]) -> None:
@@ -59,7 +59,7 @@ def _check_rows(batch: Batch, kind: FactKind, files_on_record: list[str]) -> Non
         shown = pl.format(f"{kind.fact.owner} {{}}, {{}}", "member_id", pl.lit(by_whom))
         batch.fault(part, again, "", shown, PROBLEM, REMEDY)
         # After a `revert`, the mended file is expected to repeat the rows that were right.
-        if not journal.entries[number - 1].action.startswith("revert"):
+        if not journal.entry(number).action.startswith("revert"):
             batch.warn(
                 part, ~again, Code.BROUGHT_BACK, f"the same row was {by_whom}, and comes back"
             )

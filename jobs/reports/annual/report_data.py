@@ -133,7 +133,7 @@ def sheets(data: ReportData) -> dict[str, pl.DataFrame]:
 def record(data: ReportData) -> dict[str, str]:
     """What lets a reader trace the report to the journal."""
     journal, close = data.journal, data.closed.close
-    when = f"{journal.entries[close.entry - 1].recorded:%Y-%m-%d %H:%M} UTC"
+    when = f"{journal.entry(close.entry).recorded:%Y-%m-%d %H:%M} UTC"
     return {
         "Ledger": journal.law(close.year).header.name,
         "Currency": journal.settings.currency,

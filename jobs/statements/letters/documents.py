@@ -55,7 +55,7 @@ def documents(journal: Journal, letters: Sequence[Letter]) -> Iterator[tuple[Let
             if old := letter.replaces:
                 document["proof"]["replaces"] = {
                     "entry": old.drawn_from,
-                    "date": then.entries[old.drawn_from - 1].recorded.date().isoformat(),
+                    "date": then.entry(old.drawn_from).recorded.date().isoformat(),
                     "amount": None if old.figures == WITHDRAWN.figures else written(old.cents),
                 }
                 if variant := taken_back.get(letter.subject):

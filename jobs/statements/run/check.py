@@ -42,7 +42,7 @@ def check_statement(journal: Journal, path: Path) -> Confirmed:
     claimed = read_statement(path, LETTER)
     year, member_id = claimed["year"], claimed["member"]["id"]
     entry, head = claimed["proof"]["entry"], claimed["proof"]["head"]
-    if not 1 <= entry <= journal.head.number or journal.entries[entry - 1].hash != head:
+    if not 1 <= entry <= journal.head.number or journal.entry(entry).hash != head:
         raise Damaged(
             f"proof.head of {path} is not the hash of entry {entry} of this journal: the statement "
             "is altered or is another ledger's, or the journal has been cut short or rewritten"
@@ -139,7 +139,7 @@ def _since(
     for by in superseded:
         yield (
             f"The close that it is drawn from was superseded by entry {by}: "
-            f"{journal.entries[by - 1].reason}"
+            f"{journal.entry(by).reason}"
         )
     if year not in journal.closes:
         return

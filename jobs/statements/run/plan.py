@@ -77,7 +77,7 @@ class Plan(Sequence[Batch]):
         self.issues = issues_of(journal, self.year)
         # Decided as at the close, so that a member's file is in the same place in every run.
         self.spread = journal.at(journal.closes[self.year].entry).member_count > FLAT_UP_TO
-        changed = journal.entries[last_change(journal, self.year) - 1].hash
+        changed = journal.entry(last_change(journal, self.year)).hash
         issues = [
             issue
             for issue in (*self.issues, *self.pending.recorded, self.pending.issue)

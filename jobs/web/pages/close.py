@@ -19,7 +19,7 @@ from ledger.journal.ssh_keys import fingerprint
 def close_page(view: Viewed, year: int, scheme: str = "") -> Page:
     """One scheme's roll-forward, balance sheet and rates, and the close's signatures."""
     close, journal = close_of(view, year), view.journal
-    name, entry = view.scheme(scheme, close.sheets), journal.entries[close.entry - 1]
+    name, entry = view.scheme(scheme, close.sheets), journal.entry(close.entry)
     seal = [
         Item("Entry", str(close.entry), view.entry_url(close.entry)),
         Item("Recorded", f"{recorded_text(entry)}, by {entry.operator}"),
@@ -106,7 +106,7 @@ def _signatures(view: View, close: Close) -> Iterator[Block]:
         {
             "signer": signer_of(header, event.public_key) or "(not named by the scheme file)",
             "key_fingerprint": fingerprint(event.public_key),
-            "recorded": recorded_text(journal.entries[number - 1]),
+            "recorded": recorded_text(journal.entry(number)),
             "entry": number,
         }
         for number, event in signed

@@ -128,7 +128,7 @@ def across_url(view: View, number: int) -> str:
     For a correction that is the last close, as in `corrections`. Otherwise it is the end of the
     year that the entry found or left open.
     """
-    then, entry = view.journal.at(number), view.journal.entries[number - 1]
+    then, entry = view.journal.at(number), view.journal.entry(number)
     closes = any(close.entry == number for close in then.closes.values())
     reopens = any(by == number for _, by in then.superseded)
     restates = any(segment.name == facts.RESTATED for segment in entry.stored)

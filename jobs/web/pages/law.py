@@ -87,7 +87,7 @@ def _ages(view: View, name: str, year: int) -> Iterator[Table]:
 def _versions(view: View, name: str, origin: int) -> Table:
     journal = view.journal
     recorded = [
-        {"from_year": year, "reason": journal.entries[entry - 1].reason, "entry": entry}
+        {"from_year": year, "reason": journal.entry(entry).reason, "entry": entry}
         for entry, year, _ in journal.versions
     ]
     recorded[0] |= {"from_year": journal.first_year, "reason": "the ledger was opened"}

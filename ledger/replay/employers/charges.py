@@ -36,7 +36,7 @@ def _time_to_pay(journal: Journal, year: int) -> timedelta:
 
 
 def _recorded_on(journal: Journal, entry: int) -> date:
-    return journal.entries[entry - 1].recorded.date()
+    return journal.entry(entry).recorded.date()
 
 
 def bills(journal: Journal, timeline: Sequence[Moment]) -> pl.DataFrame:

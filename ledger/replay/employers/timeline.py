@@ -67,6 +67,6 @@ def moments(journal: Journal) -> list[Moment]:
             elif isinstance(event, events.CloseSuperseded):
                 standing.pop()
             else:
-                legislation._learn(journal.entries[number - 1], event)
+                legislation._learn(journal.entry(number), event)
         timeline.append(Moment(number, legislation, standing[-1] if standing else None))
     return timeline
