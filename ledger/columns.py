@@ -9,10 +9,11 @@ import polars as pl
 from ledger.money import decimal
 
 
-def decimals(column: pl.Expr, places: int) -> pl.Expr:
+def decimals(column: str | pl.Expr, places: int) -> pl.Expr:
     """`column` counts 10**-places, so this product is exact."""
     kind = pl.Decimal(38, places)
-    return column.cast(kind) * pl.lit(decimal(1, places), kind)
+    units = pl.col(column) if isinstance(column, str) else column
+    return units.cast(kind) * pl.lit(decimal(1, places), kind)
 
 
 def frame_of(rows: Sequence[Mapping[str, Any]], names: Sequence[str]) -> pl.DataFrame:

@@ -46,7 +46,7 @@ def reconcile(
     places = {name: count for name, count in places.items() if name in reading.present}
     theirs = reading.frame.with_columns(
         pl.col("member_id").replace(current_ids(journal)),
-        *(decimals(pl.col(name), count) for name, count in places.items()),
+        *(decimals(name, count) for name, count in places.items()),
     )
     if len(journal.schemes) == 1:
         theirs = theirs.with_columns(scheme=pl.lit(next(iter(journal.schemes))))

@@ -91,7 +91,7 @@ def _check_shares(batch: Batch, rows: pl.DataFrame, asked: pl.DataFrame) -> None
         "share",
         pl.format(
             "{} for the survivors of {} in {}",
-            decimals(pl.col("share_millionths_right"), 6).cast(pl.Float64),
+            decimals("share_millionths_right", 6).cast(pl.Float64),
             "deceased",
             first_dates(first).dt.strftime("%Y-%m"),
         ),

@@ -13,7 +13,7 @@ from ledger.replay.debts import carried_debts, current_debts, positions_of
 def debts(journal: Journal) -> pl.DataFrame:
     """On today's facts: an overpayment is a debt as soon as it is known."""
     rows = current_debts(journal)
-    return rows.select(ids_of(journal, rows["key"]), decimals(pl.col("debt"), 2)).sort("member_id")
+    return rows.select(ids_of(journal, rows["key"]), decimals("debt", 2)).sort("member_id")
 
 
 def position(journal: Journal, member_id: str) -> pl.DataFrame:
@@ -27,7 +27,7 @@ def debts_note(journal: Journal, listed: pl.DataFrame) -> str | None:
     """Why `listed`, the table of `debts`, is not what the last run's file leads one to expect."""
     if not (runs := runs_of(journal)):
         return "No payment run is on record, so every month counts as paid as it stands."
-    carried = carried_debts(journal).select(decimals(pl.col("debt"), 2))["debt"].sum()
+    carried = carried_debts(journal).select(decimals("debt", 2))["debt"].sum()
     if carried == listed["debt"].sum():
         return None
     return (

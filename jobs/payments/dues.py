@@ -83,7 +83,7 @@ def dues(
             pl.lit(pl.Series(months)).gather(pl.col("month") - first).alias("month"),
             named("type", list(TYPES)),
             "deceased_id",
-            amount=decimals(pl.col("amount"), 2),
+            amount=decimals("amount", 2),
             provisional=calendar.year_of_month(pl.col("month")) > closed + 1,
         )
     )

@@ -114,9 +114,9 @@ def _largest(journal: Journal, rows: pl.DataFrame) -> list[str]:
     )
     table = top.select(
         ids_of(journal, top["key"]),
-        last_month=decimals(pl.col("amount_last"), 2),
-        this_month=decimals(pl.col("amount"), 2),
-        change=decimals(pl.col("change"), 2),
+        last_month=decimals("amount_last", 2),
+        this_month=decimals("amount", 2),
+        change=decimals("change", 2),
         cause="why",
     )
     return _titled("Largest changes", table)
@@ -142,7 +142,7 @@ def _on_hold(journal: Journal, run: Run) -> list[str]:
         ids_of(journal, top["key"]),
         since=first_dates(pl.col("held_since")).dt.strftime("%Y-%m"),
         months=run.month + 1 - pl.col("held_since"),
-        held=decimals(pl.col("held"), 2),
+        held=decimals("held", 2),
         until=pl.col("until").fill_null("further notice"),
         reason=reason,
     )

@@ -89,11 +89,11 @@ def opening_rights(
         .select(
             "member_id",
             "scheme",
-            balance=decimals(pl.col("balance"), 2),
-            pension=decimals(pl.col("pension"), 2),
-            career_years=decimals(pl.col("career"), 6),
-            share=decimals(pl.col("share"), 6),
-            **({"debt": decimals(pl.col("debt"), 2)} if debts.height else {}),
+            balance=decimals("balance", 2),
+            pension=decimals("pension", 2),
+            career_years=decimals("career", 6),
+            share=decimals("share", 6),
+            **({"debt": decimals("debt", 2)} if debts.height else {}),
         )
     )
 
@@ -132,7 +132,7 @@ def opening_survivors(
         scheme=pl.lit(into) if into else "scheme",
         start=first_dates(pl.when(start != BEFORE_ANY_BAND).then(start)),
         end=first_dates(pl.when(end < month_number(date.max)).then(end)).dt.month_end(),
-        pension=decimals(pl.col("pension"), 2),
+        pension=decimals("pension", 2),
     ).sort("member_id", "deceased_id", "scheme", "start")
 
 

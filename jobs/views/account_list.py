@@ -86,8 +86,8 @@ def accounts(journal: Journal, day: date) -> pl.DataFrame:
             named("scheme", list(journal.schemes)),
             named("status", list(STATUSES)),
             balance=balances(journal, pl.col("balance")),
-            pension=decimals(pl.col("pension"), 2),
-            career_years=decimals(pl.col("career"), 6),
+            pension=decimals("pension", 2),
+            career_years=decimals("career", 6),
             **provisional,
         )
     )

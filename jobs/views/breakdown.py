@@ -79,7 +79,7 @@ def breakdown(journal: Journal, year: int) -> pl.DataFrame:
     def shown(column: str) -> pl.Expr:
         if column.startswith("balances_"):
             return balances(journal, pl.col(column))
-        return pl.col(column) if column.startswith("members_") else decimals(pl.col(column), 2)
+        return pl.col(column) if column.startswith("members_") else decimals(column, 2)
 
     return pl.concat([rows, pl.DataFrame(rest, schema, orient="row")]).select(
         "member_id", named("scheme", positions), *map(shown, figures)

@@ -92,10 +92,10 @@ def _restated(journal: Journal, since: int) -> pl.DataFrame:
         balance_change=balances(journal, pl.col("balance_change")),
         pension_before=decimals(pension - pl.col("pension_change"), 2),
         pension=decimals(pension, 2),
-        pension_change=decimals(pl.col("pension_change"), 2),
+        pension_change=decimals("pension_change", 2),
         arrears=decimals(arrears.clip(lower_bound=0), 2),
         overpayment=decimals((-arrears).clip(lower_bound=0), 2),
-        contributions=decimals(pl.col("contributions"), 2),
+        contributions=decimals("contributions", 2),
     )
 
 

@@ -112,7 +112,7 @@ def employers(
     )
     amounts = [name for name in table.columns if name not in ("employer", "oldest_unpaid")]
     return table.sort("employer").with_columns(
-        pl.col("employer").replace("", None), *(decimals(pl.col(name), 2) for name in amounts)
+        pl.col("employer").replace("", None), *(decimals(name, 2) for name in amounts)
     )
 
 
@@ -129,7 +129,7 @@ def _account(journal: Journal, rows: pl.DataFrame, year: int | None) -> pl.DataF
         due_date="due",
         amount=decimals(CENTS, 2),
         unpaid=decimals(pl.when(KIND.is_in(CHARGES)).then(UNPAID), 2),
-        balance=decimals(pl.col("balance"), 2),
+        balance=decimals("balance", 2),
         entry="entry",
     )
 

@@ -39,6 +39,4 @@ def survivors_on(journal: Journal, day: date) -> pl.DataFrame:
 
     work = each(of_range, journal.key_ranges)
     rows = pl.concat([_ROWS.to_frame(), *(part for parts in work for part in parts)])
-    return rows.select(
-        ids_of(journal, rows["key"]), "scheme", pension=decimals(pl.col("pension"), 2)
-    )
+    return rows.select(ids_of(journal, rows["key"]), "scheme", pension=decimals("pension", 2))

@@ -24,7 +24,7 @@ def check_amount(
     batch: Batch, rows: pl.DataFrame, name: str, most: int, places: int = 2, signed: pl.Expr = NEVER
 ) -> None:
     """`most` is in whole units. The rows that meet `signed` may be negative."""
-    amount, shown = pl.col(name), decimals(pl.col(name), places)
+    amount, shown = pl.col(name), decimals(name, places)
     remedy = (
         "give the whole amount; to lower a recorded one, import the right figure with --correct"
     )
@@ -38,7 +38,7 @@ def check_amount(
 
 def check_part(batch: Batch, rows: pl.DataFrame, name: str, *, zero: bool) -> None:
     """A column in millionths that must lie between 0 and 1."""
-    part, shown = pl.col(name), decimals(pl.col(name), 6).cast(pl.Float64)
+    part, shown = pl.col(name), decimals(name, 6).cast(pl.Float64)
     percentage = part.is_between(2 * WHOLE, 100 * WHOLE)
     remedy = "write 0.5 or 50% for a half"
     batch.fault(rows, percentage, name, shown, "looks like a percentage", remedy)

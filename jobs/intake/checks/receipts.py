@@ -59,7 +59,7 @@ def _check_write_offs(batch: Batch, write_offs: pl.DataFrame, after: Journal) ->
         for part in (rows, clearable(after, latest, rows))
     ]
     least = pl.concat(balances).group_by(account="employer").agg(excess=-CENTS.min())
-    shown = pl.format("employer {}: {} too much", "employer", decimals(pl.col("excess"), 2))
+    shown = pl.format("employer {}: {} too much", "employer", decimals("excess", 2))
     batch.fault(
         write_offs.join(least, on="account", maintain_order="left"),
         pl.col("excess") > 0,

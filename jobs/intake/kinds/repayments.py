@@ -70,7 +70,7 @@ def _check_returns(batch: Batch, rows: pl.DataFrame, change: Change) -> None:
     shown = pl.format(
         "member {}: {} in all, against payments of {}",
         "member_id",
-        *(decimals(pl.col(name), 2) for name in ("returned", "paid")),
+        *(decimals(name, 2) for name in ("returned", "paid")),
     )
     remedy = "check the member and the amount against `payments MEMBER`"
     too_much = pl.col("returned") > pl.col("paid")

@@ -77,7 +77,7 @@ def _check_sums(batch: Batch, change: Change) -> None:
         ),
         pl.lit(True),
         "salary",
-        pl.format("member {} would have {} for {}", MEMBER, decimals(pl.col("left"), 2), "year"),
+        pl.format("member {} would have {} for {}", MEMBER, decimals("left", 2), "year"),
         "the year's pay from this employer would be negative",
         "give an adjustment the year and the employer of the pay that it takes back",
     )

@@ -52,7 +52,7 @@ def _stored(batch: Batch, rows: pl.DataFrame) -> pl.DataFrame:
         batch.fault(rows, ~TO_MEMBER, "paid", pl.col("paid"), "unknown payee", remedy)
         no_cash = TO_MEMBER & (pl.col("cash").fill_null(0) >= 0)
         remedy = "give the lump sum as `cash` with a minus, since it leaves the fund"
-        shown = decimals(pl.col("cash"), 2)
+        shown = decimals("cash", 2)
         batch.fault(rows, no_cash, "cash", shown, "nothing to pay to the member", remedy)
     return rows.with_columns(
         balance_units=balance_units(batch, rows, signed=True).fill_null(0),

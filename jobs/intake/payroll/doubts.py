@@ -141,7 +141,7 @@ def check_against_recorded(batch: Batch, change: Change) -> None:
     other = pl.col("employer_other")
     alike = [name.str.to_lowercase().str.replace_all(r"[\s.]", "") for name in (EMPLOYER, other)]
     doubtful = (alike[0] == alike[1]) | ((EMPLOYER == "") & (batch.correct or batch.replace))
-    paid = decimals(pl.col("salary_cents_other"), 2)
+    paid = decimals("salary_cents_other", 2)
     batch.fault(
         both,
         doubtful,

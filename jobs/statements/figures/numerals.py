@@ -26,7 +26,7 @@ def is_zero(amount: str) -> bool:
 def texts(amounts: Ints, places: int = 2) -> list[str]:
     """A whole column at once: one at a time, this would take most of a statement's time."""
     frame = pl.DataFrame({"amount": amounts.ravel()})
-    return frame.select(decimals(pl.col("amount"), places).cast(pl.String)).to_series().to_list()
+    return frame.select(decimals("amount", places).cast(pl.String)).to_series().to_list()
 
 
 def rows_of(

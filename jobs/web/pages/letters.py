@@ -42,4 +42,4 @@ def _listed(journal: Journal) -> pl.DataFrame:
     listed = pl.DataFrame(rows, _SCHEMA, orient="row").sort(
         "entry", "key", descending=[True, False]
     )
-    return listed.with_columns(decimals(pl.col("amount"), 2))
+    return listed.with_columns(decimals("amount", 2))
