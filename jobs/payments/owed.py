@@ -17,7 +17,6 @@ from ledger.replay.history import load_history
 from ledger.replay.survivors import accounts_paying
 
 RECOVERED = "recovered"
-_MOVING_DUES = (events.YearClosed, events.CloseSuperseded, events.LawAmended, events.RiseEvent)
 _SCHEMA = {"month": pl.String, "movement": pl.String, "amount": pl.Int64, "entries": pl.String}
 
 
@@ -87,7 +86,10 @@ def _opening_debts(journal: Journal, key: int) -> list[tuple[int, int]]:
 
 def _possible_causes(journal: Journal, key: int) -> list[int]:
     """The entries that can have changed what was due to the payee for a month that was paid."""
-    entries = {number for kind in _MOVING_DUES for number, _ in journal.recorded(kind)}
+    entries = {number for kind in events.MOVING_ACCOUNTS for number, _ in journal.recorded(kind)}
+    for number, signed in journal.recorded(events.CloseSigned):
+        if journal.law(signed.year).header.approvals:  # runs wait for these before they use a close
+            entries.add(number)
     entries |= {merge.entry for merge in journal.identities.merges.values() if merge.key == key}
     moving = {segment.entry for segment in moving_dues(journal, 0)}
     for key_range, slots in accounts_paying(journal, np.array([key])).items():

@@ -385,6 +385,11 @@ class ChangeApproved(Signed):
     event_name = "change_approved"
 
 
+# These can change anyone's account, with no row of their own: the first three before a close too.
+PRICING = (LawAmended, ParametersGiven, TableEvent)
+MOVING_ACCOUNTS = (*PRICING, YearClosed, CloseSuperseded)
+
+
 def event_from(name: str, version: int, body: str, entry: int) -> Event:
     model = _VOCABULARY.get((name, version))
     if model is None:

@@ -8,7 +8,6 @@ import polars as pl
 from ledger.fold.payments import NO_HOLDS, Claims, Holds, held_and_debt, summed
 from ledger.journal.facts import (
     OPENING,
-    RANGE,
     REPAYMENTS,
     RETIREMENTS,
     SURVIVORS,
@@ -59,8 +58,7 @@ def positions_of(journal: Journal, keys: Ints) -> pl.DataFrame:
 def claims_after(journal: Journal, run: Run | None, keys: Ints) -> tuple[Claims, Holds]:
     """On today's facts, for the months through `run`: the claims of these payees, with others of
     their key ranges, and their holds. Before the first run there are only opening debts."""
-    joined = journal.identities.keys_joined_in(set(keys.tolist()))
-    ranges = sorted({*accounts_paying(journal, keys), *(key // RANGE for key in joined)})
+    ranges = list(accounts_paying(journal, keys))
     if run is None:
         return _carried(journal, None, ranges), NO_HOLDS
     return _claims_on(paying_basis(journal, run.month), run, ranges, keys)

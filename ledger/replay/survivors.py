@@ -33,7 +33,14 @@ def deceased_ids(journal: Journal, deceased: pl.Series) -> pl.Series:
     return ids.fill_null(deceased.replace_strict(by_code, default=None, return_dtype=pl.String))
 
 
+def every_link(journal: Journal, survivors: Ints) -> pl.DataFrame:
+    """`survivor`, `key` (the deceased's) and `entry` of their rows, withdrawn ones too."""
+    rows = journal.decode(journal.segments(SURVIVORS.name), ["survivor", "key"], filed=["entry"])
+    return rows.filter(np.isin(rows["survivor"].to_numpy(), survivors))
+
+
 def accounts_paying(journal: Journal, payees: Ints) -> dict[int, Ints]:
-    """By key range, the slots of the accounts from which these members' dues come."""
-    deceased = survivor_links(journal, pl.col("survivor").is_in(payees.tolist()))["key"]
-    return slots_by_range(np.union1d(payees, deceased.to_numpy()))
+    """By key range, the slots of the accounts from which these members' dues come, or once came:
+    what was paid on a merged record or as a survivor still counts when those rows are gone."""
+    records = np.array(journal.identities.keys_joined_in(set(payees.tolist())), np.int64)
+    return slots_by_range(np.union1d(records, every_link(journal, records)["key"].to_numpy()))

@@ -22,14 +22,13 @@ from ledger.warnings import Code
 
 IDENTITY = ["key", "scheme", "date"]
 _SCHEMA = {"key": pl.UInt32, "scheme": pl.String, "date": pl.Date, "breach": pl.String}
-_PRICING = (events.LawAmended, events.ParametersGiven, events.TableEvent)
 
 
 def check_commutations(batch: Batch, after: Journal) -> None:
     """Refuses the batch's own. One that was within its limit when it was recorded is a warning."""
     if not any(scheme.commutation for scheme in after.every_scheme):
         return
-    if recorded_in(after.head, *_PRICING):
+    if recorded_in(after.head, *events.PRICING):
         exposed = standing(after, RETIREMENTS, None, range(after.open_year, MAXYEAR))
     else:
         exposed = standing(after, RETIREMENTS, keys_moved(after))

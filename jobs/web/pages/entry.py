@@ -31,11 +31,6 @@ from ledger.journal.runs import Run, runs_of
 from ledger.schemes.values import VALUES
 from ledger.store.entries import Entry
 
-_MOVING_ACCOUNTS = (
-    *(events.YearClosed, events.CloseSuperseded, events.LawAmended),
-    *(events.ParametersGiven, events.TableEvent),
-)
-
 
 def entry_page(
     view: Viewed,
@@ -89,7 +84,7 @@ def _actions(view: View, entry: Entry) -> Iterator[Link]:
     for event in recorded_in(entry, events.EntryReverted):
         yield Link(f"Reverts entry {event.entry}", view.entry_url(event.entry))
     folded = any(facts.BY_NAME.get(segment.name) in facts.FOLDED for segment in entry.stored)
-    if folded or recorded_in(entry, *_MOVING_ACCOUNTS):
+    if folded or recorded_in(entry, *events.MOVING_ACCOUNTS):
         yield Link("What it changed", across_url(view, number))
     if number > 1:
         yield Link(f"← {number - 1}", view.entry_url(number - 1))

@@ -16,7 +16,7 @@ from ledger.store.database import Database
 from ledger.store.store import Store
 from tests import small
 from tests.crowd import entries
-from tests.jobs.payments.paying import debts, figures, pay
+from tests.jobs.payments.paying import causes, debts, figures, pay
 from tests.support import Office
 
 OPENING = "member_id,balance,pension,career_years\n"
@@ -182,6 +182,7 @@ def test_a_close_is_not_used_until_it_is_approved(unpaid):
     assert pay(unpaid, "2022-01")["03"] == figures("1000 0 0 1000 0")
     unpaid.run("sign", 2021, "--key", key, "--output", unpaid.folder / "signed")
     assert pay(unpaid, "2022-02")["03"] == figures("1100 100 0 1200 0")
+    assert causes(unpaid, "03") == [("underpaid", -100, "12")]  # the signature
     signed = ("--key", key, "--reason", "a test")
     unpaid.run("reopen", 2021, *signed)
     unpaid.correct("parameters", "year,reference_salary\n2021,48000\n")
@@ -219,4 +220,7 @@ def test_survivors_and_merged_records_are_paid_across_key_ranges(tmp_path):
     assert pay(office, "2021-04")["m1"] == figures("500 0 50 450 7450")
     assert debts(office) == {"m0": 2000, "m1": 7450}
     assert history(office, "m1")["amount"].to_list() == [500, 8000, 450]
+    office.withdraw("survivors", "member_id,deceased_id\nwidow,m0\n")
+    assert debts(office)["widow"] == 2000  # January to April
+    assert [row["debt"] for row in office.rows("payments", "widow", "--now")] == [2000]
     assert "Verified" in office.run("verify")
