@@ -48,12 +48,11 @@ def of_close(
         counted_as_paid.append(booked(accounts.PAYEES, accounts.PAID_BEFORE_RUNS, dues, what))
     yield from transactions + counted_as_paid
 
-    for superseded, reopening in journal.superseded:
-        if superseded.entry == close.entry:
-            # The first run fixes what counts as paid, and later runs settle any difference.
-            if first_run is None or reopening < first_run:
-                transactions += counted_as_paid
-            yield from (transaction.reversed_by(reopening) for transaction in transactions)
+    if reopening := journal.reopened_by.get(close.entry):
+        # The first run fixes what counts as paid, and later runs settle any difference.
+        if first_run is None or reopening < first_run:
+            transactions += counted_as_paid
+        yield from (transaction.reversed_by(reopening) for transaction in transactions)
 
 
 def _fund(journal: Journal, close: Close, others: Sequence[Transaction]) -> Iterator[Line]:

@@ -65,8 +65,7 @@ def reopen(store: Store, request: Request, year: int, keys: Sequence[str | Path]
 
 
 def _superseded_closes(journal: Journal, year: int) -> list[int]:
-    reopenings = journal.recorded(events.CloseSuperseded)
-    return [event.close_entry for _, event in reopenings if event.year == year]
+    return [close.entry for close, _ in journal.superseded if close.year == year]
 
 
 def _is_reopened(journal: Journal, year: int) -> bool:

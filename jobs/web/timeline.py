@@ -23,7 +23,7 @@ class Mark(NamedTuple):
 
 def _kind_of(journal: Journal, entry: Entry) -> str:
     """close, superseded, correction, amendment, or nothing."""
-    if any(superseded.close.entry == entry.number for superseded in journal.superseded):
+    if entry.number in journal.reopened_by:
         return "superseded"
     if entry.action.startswith("close"):
         return "close"

@@ -25,6 +25,7 @@ class Years(Legislation):
         super().__init__(opened)
         self.closes: dict[int, Close] = {}  # those that stand
         self.superseded: list[Superseded] = []
+        self.reopened_by: dict[int, int] = {}  # the same, from a close's entry to the reopening's
 
     def _learn(self, entry: Entry, event: events.Event) -> None:
         match event:
@@ -44,7 +45,9 @@ class Years(Legislation):
             case events.CloseSuperseded():
                 if event.year != self.last_closed_year:
                     raise Damaged(f"it reopens {event.year} out of order", entry.number)
-                self.superseded.append(Superseded(self.closes.pop(event.year), entry.number))
+                close = self.closes.pop(event.year)
+                self.superseded.append(Superseded(close, entry.number))
+                self.reopened_by[close.entry] = entry.number
         super()._learn(entry, event)
 
     @property

@@ -1,8 +1,9 @@
 """Charts as coordinates, which the template draws in SVG."""
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from math import ceil, floor, log10
+from typing import ClassVar
 
 from ledger.calendar import Calendar
 
@@ -30,9 +31,7 @@ class Chart:
     across: Sequence[Tick] = ()
     up: Sequence[Tick] = ()
     level: float | None = None  # where a line of reference lies
-    box: Mapping[str, int] = field(
-        default_factory=lambda: {"width": WIDTH, "height": HEIGHT, "left": LEFT, "right": RIGHT}
-    )
+    box: ClassVar = {"width": WIDTH, "height": HEIGHT, "left": LEFT, "right": RIGHT}
 
 
 def plain(value: float, places: int) -> str:

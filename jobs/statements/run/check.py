@@ -134,12 +134,10 @@ def _since(
     journal: Journal, then: Journal, year: int, key: int, ids: list[str], issue: Issue | None
 ) -> Iterator[str]:
     """What has become of the statement."""
-    close = then.closes[year].entry
-    superseded = [by for old, by in journal.superseded if old.entry == close]
-    for by in superseded:
+    if reopening := journal.reopened_by.get(then.closes[year].entry):
         yield (
-            f"The close that it is drawn from was superseded by entry {by}: "
-            f"{journal.entry(by).reason}"
+            f"The close that it is drawn from was superseded by entry {reopening}: "
+            f"{journal.entry(reopening).reason}"
         )
     if year not in journal.closes:
         return
@@ -149,7 +147,7 @@ def _since(
     elif issue and (newer := latest["proof"]["entry"]) != then.head.number:
         if issue_of(issues_of(journal, year), ids, newer):
             yield f"It has been replaced by the statement drawn from entry {newer}."
-        elif superseded:
+        elif reopening:
             yield "No new statement is issued yet."
         else:
             yield "Its figures have been corrected since, and no new statement is issued yet."

@@ -39,8 +39,7 @@ def scheme_page(view: Viewed, scheme: str = "") -> Page:
     notes = [Note("No close is in effect on this day, as known at this entry.", tone="plain")]
     if years:
         last = journal.closes[years[-1]]
-        fallen = any(close.entry == last.entry for close, _ in view.latest.superseded)
-        notes = succession_notes(view, last.entry) if fallen else []
+        notes = succession_notes(view, last.entry) if last.entry in view.latest.reopened_by else []
         blocks += [
             headlines(view, last, name, f"At the close of {view.label(last.year)}"),
             Plots(list(_plots(view, name, years))),
@@ -68,7 +67,7 @@ def _closes(view: View, name: str, years: Sequence[int]) -> Table:
             rows.append(figures_of(view, close, name))
             until[close.entry] = {"at_entry": by - 1}
     # A reader of a past moment is told too which closes have fallen since.
-    reopenings = {close.entry: by for close, by in view.latest.superseded}
+    reopenings = view.latest.reopened_by
     for row in rows:
         if by_entry := reopenings.get(int(row["entry"])):
             row["status"] = f"reopened by entry {by_entry}"

@@ -138,7 +138,6 @@ def settlement(
 
 
 def settlements(journal: Journal, billed: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    reopened_by = {close.entry: by for close, by in journal.superseded}
     shares: dict[int, dict[str, Mapping[str, int]]] = {}
     for entry, event in journal.recorded(events.ContributionsShared):
         shares.setdefault(entry, {})[event.scheme] = event.shares
@@ -147,7 +146,7 @@ def settlements(journal: Journal, billed: pl.DataFrame) -> Iterator[pl.DataFrame
             due = _recorded_on(journal, close.entry) + _time_to_pay(journal, close.year)
             rows = settlement(journal, billed, close.year, shares[close.entry], close.entry, due)
             yield rows
-            if by := reopened_by.get(close.entry):
+            if by := journal.reopened_by.get(close.entry):
                 yield reversal(rows, by, "reopening")
 
 
