@@ -15,11 +15,12 @@ import numpy as np
 from jobs.statements.figures.payroll import Payroll
 from ledger.journal import facts
 from ledger.journal.closes import Close
-from ledger.journal.facts import RANGE, SURVIVORS, Fact
+from ledger.journal.facts import RANGE, Fact
 from ledger.journal.journal import Journal
 from ledger.journal.rows import Table, slots_by_range
 from ledger.money import Ints
 from ledger.replay.history import History, load_history
+from ledger.replay.survivors import every_link
 
 Links = Mapping[int, Mapping[int, int]]  # by a member's key: the entry that linked each other key
 
@@ -148,10 +149,7 @@ def _links(journal: Journal, keys: Ints) -> Iterator[tuple[int, int, int]]:
         # A record that was merged in its turn may have held another in between.
         for key in wanted.intersection([kept, *(spare for spare, _ in spares)]):
             yield from ((key, spare, entry) for spare, entry in spares if spare != key)
-    for key_range in journal.key_ranges:
-        if segments := journal.segments(SURVIVORS.name, key_range):
-            rows = journal.decode(segments, ["survivor", "key"], filed=["entry"]).to_numpy()
-            yield from rows[np.isin(rows[:, 0], keys)].tolist()
+    yield from every_link(journal, keys).iter_rows()
 
 
 def _loaded(journal: Journal, key_range: int, year: int, slots: Ints | None) -> History:
