@@ -2,7 +2,6 @@
 
 from collections.abc import Container, Sequence
 
-import numpy as np
 import polars as pl
 
 from ledger.journal.facts import DEATHS, not_reversed
@@ -17,13 +16,12 @@ def signed_rows(
 ) -> pl.DataFrame:
     """`key`, `sign`, `columns`, the `entry` that recorded the row, and its `current_key`."""
     rows = journal.decode(segments, ["key", "sign", *columns], filed=["entry"])
-    keys = current_keys(journal, rows["key"].to_numpy().astype(np.int64))
-    return rows.with_columns(current_key=keys)
+    return rows.with_columns(current_key=current_keys(journal, rows["key"]))
 
 
 def keys_in(journal: Journal, segments: Sequence[Segment], column: str = "key") -> set[int]:
     """Those that any row names, as they are after merges."""
-    keys = keys_named(journal, segments, column)["key"].to_numpy().astype(np.int64)
+    keys = keys_named(journal, segments, column)["key"]
     return set(current_keys(journal, keys).tolist())
 
 

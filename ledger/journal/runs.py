@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+import polars as pl
 
 from ledger.fold.payments import Payments
 from ledger.journal import events, rows
@@ -75,8 +76,9 @@ def payments_in(journal: Journal, run: Run, key_range: int, *, held_only: bool =
     return payments
 
 
-def current_keys(journal: Journal, keys: Ints) -> Ints:
+def current_keys(journal: Journal, keys: Ints | pl.Series) -> Ints:
     """A merged key's payments and debt pass to the key that it was merged into."""
+    keys = np.asarray(keys, np.int64)
     if not (merges := journal.identities.merges):
         return keys
     spare, kept = np.array(sorted((key, merge.key) for key, merge in merges.items())).T

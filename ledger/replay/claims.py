@@ -66,7 +66,7 @@ def reductions(
         return NO_CLAIMS
     recorded = journal.decode(segments, ["key", "sign", "type", "amount_cents"])
     recorded = recorded.filter(type=only) if only else recorded
-    keys = current_keys(journal, recorded["key"].to_numpy().astype(np.int64))
+    keys = current_keys(journal, recorded["key"])
     return on_balance(keys, (recorded["amount_cents"] * recorded["sign"]).to_numpy())
 
 
@@ -76,7 +76,7 @@ def opening_debts(journal: Journal, key_range: int, since: int) -> Claims:
     if not (segments := [segment for segment in every if segment.version == facts.WITH_OPTIONAL]):
         return NO_CLAIMS
     recorded = journal.decode(segments, ["key", "sign", "debt_cents"])
-    keys = current_keys(journal, recorded["key"].to_numpy().astype(np.int64))
+    keys = current_keys(journal, recorded["key"])
     return on_balance(keys, -(recorded["debt_cents"] * recorded["sign"]).to_numpy())
 
 

@@ -64,7 +64,7 @@ def letters_sent(journal: Journal) -> Chains:
     drawn_from = {at: event.drawn_from for at, event in journal.recorded(events.LettersIssued)}
     for segment in journal.segments(facts.LETTERS):
         rows = journal.decode([segment], list(_STORED))
-        keys = current_keys(journal, rows["key"].to_numpy().astype(np.int64)).tolist()
+        keys = current_keys(journal, rows["key"]).tolist()
         for key, (old_key, kind, month, cents, figures) in zip(keys, rows.iter_rows(), strict=True):
             issue = segment.entry, drawn_from[segment.entry]
             sent = Sent(Subject(old_key, kind, month), cents, figures, *issue)
