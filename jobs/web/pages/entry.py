@@ -42,7 +42,7 @@ def entry_page(
     if not 1 <= number <= view.at_entry:
         said = f"There is no entry {number} at this moment: the journal has 1 to {view.at_entry}."
         raise HTTPException(404, said)
-    entry, key = journal.entries[number - 1], member_key(view, member_id) if member_id else None
+    entry, key = journal.entry(number), member_key(view, member_id) if member_id else None
     previous = view.entry_url(number - 1) if number > 1 else None
     particulars = [
         Item("Recorded", f"{entry.recorded_at}, by {entry.operator}"),
