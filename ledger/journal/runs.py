@@ -1,6 +1,6 @@
 """The payment runs on record, and their rows."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -74,6 +74,12 @@ def payments_in(journal: Journal, run: Run, key_range: int, *, held_only: bool =
         order = np.argsort(slots, kind="stable")
         return Payments(*(column[order] for column in payments))
     return payments
+
+
+def earlier_keys(journal: Journal, keys: Collection[int], then: Journal) -> Ints:
+    """Those under which the earlier journal `then` knew these members."""
+    joined = np.array(journal.identities.keys_joined_in(keys), np.int64)
+    return joined[joined < then.member_count]
 
 
 def current_keys(journal: Journal, keys: Ints | pl.Series) -> Ints:

@@ -10,6 +10,7 @@ from jobs.statements.figures.numerals import Json
 from jobs.views.fact_rows import keys_in
 from ledger.journal import facts
 from ledger.journal.journal import Journal
+from ledger.journal.runs import current_keys, earlier_keys
 from ledger.replay.corrections import moving_dues
 from ledger.replay.survivors import survivor_links
 
@@ -29,8 +30,9 @@ def causes_since(
         for key in keys_in(journal, [segment], column):
             changed[key].add(cause)
     causes = {key: set(changed.get(key, ())) for key in keys}
-    links = survivor_links(then, pl.col("survivor").is_in(list(keys)))
-    for deceased, survivor in links.select("key", "survivor").iter_rows():
+    links = survivor_links(then, pl.col("survivor").is_in(earlier_keys(journal, keys, then)))
+    pairs = links.select("key", "survivor").cast(pl.Int64).to_numpy()
+    for deceased, survivor in current_keys(journal, pairs).tolist():
         if deceased != survivor and deceased in changed:
             causes[survivor].add(("deceased", 0))
     for own in causes.values():

@@ -13,7 +13,7 @@ from jobs.statements.letters.causes import causes_since
 from jobs.statements.letters.overpayments import Overpayment, overpayments
 from jobs.statements.letters.subjects import OVERPAYMENT, Content, Subject, digest
 from ledger.journal.journal import Journal
-from ledger.journal.runs import Run, current_keys, runs_of
+from ledger.journal.runs import Run, current_keys, earlier_keys, runs_of
 from ledger.money import Ints
 from ledger.replay.claims import recorded_run
 from ledger.replay.debts import REPAID, RETURNED
@@ -118,9 +118,7 @@ def _months(paid: Counter[int], due: Counter[int], overpaid: int) -> Json:
 def _dues(journal: Journal, basis: DuesBasis, keys: Sequence[int], first_month: int) -> ByMonth:
     """Through the month of `basis`, under the keys that `journal` now has."""
     then, dues = basis.journal, defaultdict[int, Counter[int]](Counter)
-    joined = journal.identities.keys_joined_in(keys)
-    payees = np.array([key for key in joined if key < then.member_count], np.int64)
-    for key_range, slots in accounts_paying(then, payees).items():
+    for key_range, slots in accounts_paying(then, earlier_keys(journal, keys, then)).items():
         for month, stream, cents in monthly_dues(basis, key_range, first_month, slots):
             paid_to = current_keys(journal, stream.payees).tolist()
             for row in np.flatnonzero(cents).tolist():

@@ -7,11 +7,10 @@ from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from jobs.payments.stretches import EVEN, PayeeStretch, Stretch, stretches_of
 from jobs.views.fact_rows import deaths
 from ledger.journal.journal import Journal
+from ledger.journal.runs import earlier_keys
 from ledger.money import Ints
 from ledger.replay.debts import positions_of
 
@@ -45,7 +44,8 @@ def _of_payee(
     for stretch, _, row, repaid in stretches:
         eve = row
         if before["held"] and not row["held"]:  # this run set what was held against the debt
-            position = positions_of(journal.at(stretch.through_entry), np.array([key]))
+            then = journal.at(stretch.through_entry)
+            position = positions_of(then, earlier_keys(journal, [key], then))
             eve = {**EVEN, **position.sum().row(0, named=True)}
         debt = eve["debt"] + eve["recovered"]
         overpaid = debt - eve["arrears"] - before["debt"] + repaid.total()

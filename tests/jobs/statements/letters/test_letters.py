@@ -224,6 +224,31 @@ def test_a_late_death_is_a_letter_to_the_estate_for_what_was_paid_and_not_what_w
     assert manifest(page.parent)[0]["note"].startswith("for the estate")
 
 
+def merged_into_a_new_record(office, member_id, born):
+    office.load("members", f"member_id,birth_date\nNEW,{born}\n")
+    office.run("merge", member_id, "NEW", "--reason", "one person")
+
+
+def test_a_merge_does_not_take_back_an_overpayment_that_outlasted_a_hold(paying):
+    paying.correct("opening", POOR.format(3000))
+    paying.load("holds", "member_id,from,to\nPOOR,2022-04,2022-04\n")
+    pay(paying, "2022-04", "2022-05")
+    merged_into_a_new_record(paying, "POOR", "1950-01-01")
+    [letter] = drawn(paying, "--member", "NEW").values()
+    # April's 275 was set against the debt, and a tenth of May's was kept back.
+    assert (letter["overpaid"], letter["debt"]) == ("1365.00", "1062.50")
+
+
+@pytest.mark.parametrize(("member_id", "born"), [("WIDOW", "1950-01-01"), ("DEAD", "1945-01-01")])
+def test_a_merge_leaves_a_survivors_overpayment_its_cause(paying, member_id, born):
+    paying.correct("opening", "member_id,balance,pension,career_years\nDEAD,0,10800,40\n")
+    pay(paying, "2022-04")
+    merged_into_a_new_record(paying, member_id, born)
+    sent = drawn(paying, "--member", "WIDOW").values()
+    [[finding]] = [letter["findings"] for letter in sent if letter["kind"] == "overpayment"]
+    assert finding["causes"] == [{"fact": "deceased", "year": None}]
+
+
 def test_a_debt_that_a_member_leaves_behind_is_told_to_the_estate_once(paying):
     paying.correct("opening", POOR.format(3000))
     letters(paying)
