@@ -15,9 +15,10 @@ from ledger.projection.scenario import INFLATION, WAGE_GROWTH, Schedule
 from ledger.schemes.values import VALUES
 from ledger.text import counted
 
-# Given for the last close, these go on into the projection. For any other, the rule takes over.
-_CARRIED = {*MEASURED, *WITH_WAGES, "inflation", "wage_growth", "fund_return", "legal_age"}
-_CARRIED |= {"deduction_rate", "minimum_pension", "minimum_taper_from", "small_pension"}
+# Given for the last close, these go on into the projection, as do the levels that stay. For any
+# other, the scheme's rule takes over.
+_CARRIED = {*MEASURED, *WITH_WAGES, "inflation", "wage_growth", "fund_return"}
+_CARRIED |= {"minimum_pension", "minimum_taper_from", "small_pension"}
 # The rule for each of these starts from last year's figure.
 _STEERED = ("target_replacement_rate", "contribution_rate", "reference_career")
 TRANSFERS = ("balance_in", "balance_out", "pensions_in", "pensions_out", "transfer_cash")
@@ -63,7 +64,7 @@ def assumptions(projection: Projection) -> dict[str, str]:
         by_subject["Given values"] = (
             f"those in the ledger apply, through {calendar.label(max(start.given))}"
         )
-    carried = {*_CARRIED, *start.scheme.missing_values({})}
+    carried = {*_CARRIED, *start.scheme.staying, *start.scheme.missing_values({})}
     if ended := [VALUES[name].label for name in start.last_given if name not in carried]:
         by_subject["Left to the rules"] = (
             f"{', '.join(ended)} (given for {calendar.label(start.year)})"

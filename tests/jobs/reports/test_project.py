@@ -302,3 +302,19 @@ def test_a_changed_setting_with_parts_is_stated_as_it_was_written(small):
     reform = scenario(office, "reform", "\n".join(["[settings]", *changes]))
     said = office.call("project", "--to", 2021, *reform).stderr
     assert f"Changed rules: {'; '.join(changes)}" in said
+
+
+def test_a_given_level_that_stays_is_not_said_to_be_left_to_the_rules(small):
+    notional = """
+        [schemes.extra]
+        kind = "notional"
+        index_rule = "average-wage"
+        reference_salary = 10000
+        contribution_rate = 0.1
+        capped = false
+        minimum_age = 60
+        legal_age = 65
+    """
+    office = small(more=notional, parameters="year,scheme,fee_rate,growth\n2020,extra,0.01,0.02")
+    said = office.call("project", "--to", 2021, "--scheme", "extra").stderr
+    assert "Left to the rules: growth of the index's base (given for 2020)" in said
