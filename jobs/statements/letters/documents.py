@@ -4,9 +4,6 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from itertools import groupby
 
-import numpy as np
-import polars as pl
-
 from jobs.statements.figures.heading import LETTER, heading
 from jobs.statements.figures.numerals import Json, first_of, written
 from jobs.statements.letters.causes import causes_since
@@ -14,41 +11,39 @@ from jobs.statements.letters.issues import Letter, contents_on
 from jobs.statements.letters.subjects import OVERPAYMENT, SURVIVOR, WITHDRAWN, Subject
 from jobs.statements.run.recipients import members_in
 from jobs.views.fact_rows import deaths
+from ledger.dates import day_of
 from ledger.journal.facts import RANGE
 from ledger.journal.journal import Journal
-from ledger.replay.history import History, load_history
+from ledger.journal.rows import slots_by_range
+from ledger.replay.history import load_history
 
 
 def documents(journal: Journal, letters: Sequence[Letter]) -> Iterator[tuple[Letter, Json]]:
     """`letters` are by key. Someone who has died gets none, but for their estate's debt."""
-    replacing = defaultdict(list)
+    replacing, addressees = defaultdict(list), defaultdict(list)
     for letter in letters:
+        addressees[letter.journal].append(letter.key_then)
         if letter.replaces and letter.subject.kind != OVERPAYMENT:
             replacing[letter.journal, letter.replaces.drawn_from].append(letter.subject.key)
     causes = {since: causes_since(journal, *since, keys) for since, keys in replacing.items()}
+    lives = {then: _lives(then, keys) for then, keys in addressees.items()}
+    dead = set(deaths(journal)["key"])
     taken_back = _variants_taken_back(letters)
     for key_range, group in groupby(letters, lambda letter: letter.subject.key // RANGE):
         own = list(group)
         slots = sorted({letter.subject.key % RANGE for letter in own})
         members = {member.slot: member for member in members_in(journal, key_range, slots)}
-        history = load_history(journal, key_range, range(0), slots=np.array(slots))
-        lives = {
-            then: _lives(then, history) for then in {journal, *(letter.journal for letter in own)}
-        }
         for letter in own:
             then, (key, kind, month) = letter.journal, letter.subject
-            born_today, dead = lives[journal]
-            born, died = lives[then]
-            if key in dead and not (kind == OVERPAYMENT and key in died):
+            life = lives[then][letter.key_then]
+            if key in dead and not (kind == OVERPAYMENT and "died" in life):
                 continue
             document = {
                 **heading(LETTER, then, then.calendar.year_of_month(month)),
                 "kind": kind,
                 "month": first_of(month),
                 "member": members[key % RANGE].described(),
-                # A record that was merged into a later one had no date of birth under this key.
-                "birth_date": (born if key < then.member_count else born_today)[key],
-                **({"died": died[key]} if key in died else {}),
+                **life,
                 **letter.content.fields,
                 "proof": {"entry": then.head.number, "head": then.head.hash, "replaces": None},
             }
@@ -88,8 +83,13 @@ def _can_move(cause: Json, kind: str, year: int) -> bool:
     return is_about_a_survivor == (kind == SURVIVOR) and (cause["year"] or year) <= year
 
 
-def _lives(then: Journal, history: History) -> tuple[dict[int, str], dict[int, str]]:
-    """By key, the dates of birth and of death that were known then."""
-    born = history.members(then.head.number).born.astype("datetime64[D]").astype(str)
-    died = deaths(then, history.key_range).select("key", pl.col("date").cast(pl.String))
-    return dict(zip(history.keys.tolist(), born.tolist(), strict=True)), dict(died.iter_rows())
+def _lives(then: Journal, keys: Sequence[int]) -> dict[int, Json]:
+    """By key, the `birth_date`, and the day on which they `died` if that was known then."""
+    lives: dict[int, Json] = defaultdict(dict)
+    for key_range, slots in slots_by_range(keys).items():
+        members = load_history(then, key_range, range(0), slots=slots).members(then.head.number)
+        for key, born in zip(members.keys.tolist(), members.born.tolist(), strict=True):
+            lives[key]["birth_date"] = day_of(born).isoformat()
+        for key, died in deaths(then, key_range).select("key", "date").iter_rows():
+            lives[key]["died"] = died.isoformat()
+    return lives

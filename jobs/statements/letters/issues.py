@@ -52,6 +52,7 @@ class Letter(NamedTuple):
     subject: Subject
     content: Content
     journal: Journal  # that it is drawn from
+    key_then: int  # the member's in that journal, before any later merge
     replaces: Sent | None
     is_new: bool
 
@@ -116,7 +117,7 @@ def standing_letters(journal: Journal, keys: Keys, after_entry: int | None) -> l
         if last and last.figures == content.figures:
             again[last.drawn_from].append(subject)
         else:
-            letters.append(Letter(subject, content, journal, last, is_new=True))
+            letters.append(Letter(subject, content, journal, subject.key, last, is_new=True))
     for drawn_from, subjects in again.items():
         letters += _as_issued(journal.at(drawn_from), {own: chains[own] for own in subjects})
     return sorted(letters, key=lambda letter: letter.subject)
@@ -132,5 +133,5 @@ def _as_issued(then: Journal, chains: Chains) -> Iterable[Letter]:
     drawn = contents_on(then, [chain[-1].subject for chain in chains.values()])
     for subject, (*earlier, last) in chains.items():
         replaces = [sent for sent in earlier if sent.entry <= then.head.number]
-        content = drawn[last.subject]
-        yield Letter(subject, content, then, replaces[-1] if replaces else None, is_new=False)
+        content, old = drawn[last.subject], replaces[-1] if replaces else None
+        yield Letter(subject, content, then, last.subject.key, old, is_new=False)

@@ -249,6 +249,15 @@ def test_a_merge_leaves_a_survivors_overpayment_its_cause(paying, member_id, bor
     assert finding["causes"] == [{"fact": "deceased", "year": None}]
 
 
+def test_a_letter_to_an_estate_is_drawn_again_as_it_was_after_a_merge(paying):
+    paying.load("deaths", "member_id,date\nPOOR,2022-01-20\n")
+    [issued] = drawn(paying, "--member", "POOR").values()
+    merged_into_a_new_record(paying, "POOR", "1950-01-01")
+    [again] = drawn(paying, "--member", "NEW").values()
+    assert (again["died"], again["debt"]) == ("2022-01-20", "660.00")
+    assert again == issued | {"member": issued["member"] | {"id": "NEW"}}
+
+
 def test_a_debt_that_a_member_leaves_behind_is_told_to_the_estate_once(paying):
     paying.correct("opening", POOR.format(3000))
     letters(paying)
