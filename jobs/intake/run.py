@@ -79,9 +79,8 @@ def _check_flags(asked: Import) -> None:
         raise Refusal("Give at least one file to import.")
     if asked.kind != "salaries" and (asked.replace or asked.add_up or asked.options.period):
         raise Refusal("--period, --sum and --replace are for salaries, nothing else.")
-    if asked.withdraw and (asked.correct or asked.replace):
-        other = "--correct" if asked.correct else "--replace"
-        raise Refusal(f"Give {other} or --withdraw, not both.")
+    if asked.replace and asked.withdraw:
+        raise Refusal("Give --replace or --withdraw, not both.")
 
 
 def _warn_if_nothing_is_new(batch: Batch) -> None:
