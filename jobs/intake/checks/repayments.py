@@ -10,7 +10,8 @@ from jobs.intake.batch import Batch
 from jobs.intake.doubts.touched import keys_changed
 from jobs.intake.recorded import standing
 from ledger.fold.payments import on_balance, summed
-from ledger.journal import facts
+from ledger.journal import events, facts
+from ledger.journal.event_rows import recorded_in
 from ledger.journal.facts import PAY, REPAYMENTS
 from ledger.journal.journal import Journal
 from ledger.journal.members import id_of
@@ -23,10 +24,11 @@ from ledger.warnings import Code
 
 def warn_of_repayments(batch: Batch, after: Journal) -> None:
     """Of the payees for whom the entry leaves more repaid in vain than before."""
-    if not after.segments(REPAYMENTS.name) or (payees := _payees_touched(after)).is_empty():
+    if not after.segments(REPAYMENTS.name):
         return
-    rows = standing(after, REPAYMENTS, payees).filter(pl.col("type") != RETURNED)
-    now = _excess(after, rows)
+    rows = standing(after, REPAYMENTS, _payees_touched(after)).filter(pl.col("type") != RETURNED)
+    if not (now := _excess(after, rows)):
+        return
     before = _excess(batch.journal, rows.filter(pl.col("key").is_in(list(now))))
     beyond = sorted((key, cents) for key, cents in now.items() if cents > before.get(key, 0))
     if beyond:
@@ -62,8 +64,13 @@ def _excess(journal: Journal, repayments: pl.DataFrame) -> dict[int, int]:
     return {key: cents for key, cents in excess.items() if cents}
 
 
-def _payees_touched(after: Journal) -> pl.Series:
-    """The members whose past dues the last entry can have changed, their survivors included."""
+def _payees_touched(after: Journal) -> pl.Series | None:
+    """The members whose past dues the last entry can have changed, their survivors included.
+
+    None stands for everyone.
+    """
+    if recorded_in(after.head, *events.PRICING):
+        return None
     # The pay of an open year changes no pension that was paid.
     others = keys_changed(after, (fact for fact in facts.FOLDED if fact not in PAY))
     touched = pl.concat([others, keys_changed(after, PAY, corrections=True)])
