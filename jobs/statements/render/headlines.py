@@ -12,16 +12,25 @@ from jobs.statements.render.posting_lines import was_removed
 from ledger.money import rounded
 
 
-def pension_headline(label: str, pension: Json, text: str, language: Language) -> Headline:
+def pension_headline(
+    label: str, pension: Json, text: str, language: Language, parts: Iterable[Json] = ()
+) -> Headline:
+    """Where its `parts` differ in their number of instalments, the monthly amount is a twelfth."""
     say, money = language.say, language.money
     yearly = say("per_year", amount=money(pension["yearly"]))
-    return Headline(label, money(pension["monthly"]), say("per_month"), yearly, text)
+    unit = "per_month" if len(_instalments(parts)) <= 1 else "per_month_on_average"
+    return Headline(label, money(pension["monthly"]), say(unit), yearly, text)
+
+
+def _instalments(parts: Iterable[Json]) -> set[int]:
+    return {12 + len(part.get("extra_months", ())) for part in parts}
 
 
 def headlines(statement: Json, language: Language) -> Iterator[Headline]:
     say, money, year = language.say, language.money, statement["year"]
     paid, accrued = statement["pension_in_payment"], statement["accrued_pension"]
     start, to_draw = language.first_day(year + 1), undrawn(statement)
+    accounts = statement["accounts"]
     terms = [
         pension["terms"] for pension in statement.get("survivor_pensions", ()) if pension["terms"]
     ]
@@ -32,30 +41,30 @@ def headlines(statement: Json, language: Language) -> Iterator[Headline]:
         yield Headline(label, money(f"{lump_sum:f}"), "", "", say("emptied_text"))
         return
     if "died" in statement or not (to_draw or inherited or not is_zero(paid["yearly"])):
-        parts = [own.get(part) for own in statement["accounts"] for part in ("pension", "top_up")]
+        parts = [own.get(part) for own in accounts for part in ("pension", "top_up")]
         due = money(f"{_sum(part['due'] for part in (*parts, *terms) if part):f}")
-        accounts = statement["accounts"]
         kind = "removed" if accounts and not terms and all(map(was_removed, accounts)) else "due"
         yield Headline(say(f"{kind}_label", year=year), due, "", "", say(f"{kind}_text"))
         return
     if not is_zero(paid["yearly"]):
-        text = _before_rises("in_payment_text", statement["accounts"], language)
-        yield pension_headline(say("in_payment", date=start), paid, text, language)
+        text = _before_rises("in_payment_text", accounts, language)
+        yield pension_headline(say("in_payment", date=start), paid, text, language, accounts)
     if inherited:
         survivors = statement["survivor_pensions"]
-        counts = {12 + len(survivor.get("extra_months", ())) for survivor in survivors}
+        counts = _instalments(survivors)
         monthly = rounded(inherited / (counts.pop() if len(counts) == 1 else 12), 2)
         pension = {"yearly": f"{inherited:f}", "monthly": f"{monthly:f}"}
         text = _before_rises("survivor_text", survivors, language)
-        yield pension_headline(say("survivor_from", date=start), pension, text, language)
+        yield pension_headline(say("survivor_from", date=start), pension, text, language, survivors)
     if now := statement.get("retiring_now"):
         label = "retiring_now" if is_zero(paid["yearly"]) else "retiring_now_rest"
-        yield pension_headline(say(label, date=start), now, say("retiring_now_text"), language)
+        text = say("retiring_now_text")
+        yield pension_headline(say(label, date=start), now, text, language, accounts)
     elif to_draw:
         label = "accrued" if is_zero(paid["yearly"]) else "accrued_undrawn"
         text = "accrued_text_career" if by_career(to_draw) else "accrued_text"
         text = "accrued_text_each" if len(normal_ages(to_draw)) > 1 else text
-        yield pension_headline(say(label), accrued, say(text), language)
+        yield pension_headline(say(label), accrued, say(text), language, accounts)
 
 
 def _before_rises(phrase: str, parts: Iterable[Json], language: Language) -> str:

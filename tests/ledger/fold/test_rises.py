@@ -158,6 +158,22 @@ def test_a_statements_month_goes_by_the_members_own_schemes(tmp_path):
     assert monthly == ["600.00", "700.00", "700.00"]
     leaver = statements["LEAVER"]
     assert leaver["accrued_pension"]["monthly"] == leaver["retiring_now"]["monthly"] == "200.00"
+    # RICH is paid 300 + 350 in an ordinary month, and 950 in two of them.
+    assert "700.00 a month, on average" in page_text(office, 2024, "RICH")
+    assert "on average" not in page_text(office, 2024, "OLD")
+
+
+def test_a_rise_that_undoes_a_debt_which_was_written_off_is_warned_of(tmp_path):
+    office = opened(tmp_path, RISES)
+    office.load("opening", "member_id,balance,pension,career_years\nOLD,0,12000,30\n")
+    rise = "date,rate\n2024-02-01,0.1\n"
+    office.load("rises", rise)
+    office.run("pay", "2024-02", "--output", tmp_path / "february.csv")
+    office.withdraw("rises", "date\n2024-02-01\n")
+    office.load("repayments", "member_id,date,amount,type\nOLD,2024-02-20,100,written-off\n")
+    again = office.file("again.csv", rise)
+    said = office.call("import", "rises", again, "--correct", "--reason", "it was right").output
+    assert "exceed the debt that they were for: OLD by 100.00" in said
 
 
 def test_a_quote_gives_one_instalment(lived):
