@@ -103,8 +103,7 @@ def test_an_export_that_its_release_wrote_is_restored(format, office):
     office.run("restore", office.folder / "export")
     office.run("verify", "--head", promised(format, "figures")["head"])
     original = released(Office(office.folder / "original"), format)
-    for query in (
-        "SELECT year, key_range FROM snapshots ORDER BY year, key_range",
-        "SELECT key_range FROM member_details ORDER BY key_range",
-    ):
-        assert sql(office, query) == sql(original, query)
+    details = "SELECT key_range FROM member_details ORDER BY key_range"
+    assert sql(office, details) == sql(original, details)
+    snapshots = "SELECT year, key_range FROM snapshots"  # of which a release may have kept fewer
+    assert set(sql(office, snapshots)) >= set(sql(original, snapshots))

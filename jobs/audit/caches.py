@@ -10,6 +10,7 @@ import polars as pl
 
 from jobs.runtime.workers import run_tasks
 from ledger.errors import Damaged, Refusal
+from ledger.journal.facts import SALARIES
 from ledger.journal.journal import Journal, open_journal
 from ledger.replay.roll_up import last_counted, tables_of
 from ledger.store import cache_rows, packed
@@ -19,7 +20,7 @@ from ledger.store.store import Store
 
 _ROLL_UP = re.compile(r"(?P<kind>[a-z]+)/(?P<year>[0-9]{1,4})(/[0-9]+)?")
 _WRONG = "is not what the journal gives"
-ENTRIES_FOR_PROCESSES = 5000
+FILES_FOR_PROCESSES = 10_000  # fewer are added up sooner than processes would start
 Stored = Mapping[str, Cached | Damaged]
 
 
@@ -77,7 +78,8 @@ def audit_caches(
         for place, own in list(roll_ups.items()):
             if all(cached in early for cached in own):
                 audit.sound += roll_ups.pop(place)
-    processes = processes and len(chain) >= ENTRIES_FOR_PROCESSES
+    files = sum(len(journal.entries_holding(SALARIES.name, year)) for year, _ in roll_ups)
+    processes = processes and files >= FILES_FOR_PROCESSES
     indexed = Journal(journal.store.trusting(audit.sound), chain)
     tasks = [(indexed, *place, own) for place, own in roll_ups.items()]
     verdicts = run_tasks(

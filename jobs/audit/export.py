@@ -57,7 +57,7 @@ def _files(journal: Journal) -> Iterator[tuple[str, bytes]]:
     if year := journal.last_closed_year:
         for key_range in range(len(journal.closes[year].range_digests)):
             sealed = replay.sealed_accounts(journal, key_range, year)
-            yield f"accounts/{year}/{key_range}.parquet", snapshots.encode(sealed)
+            yield f"accounts/{year}/{key_range}.parquet", parquet.encode(snapshots.as_table(sealed))
 
 
 def _file(segment: Segment) -> str:

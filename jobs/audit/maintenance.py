@@ -49,7 +49,7 @@ def rebuild(store: Store) -> int:
 
 def snapshots_of(journal: Journal, key_range: int) -> dict[int, bytes]:
     history = load_history(journal, key_range, summed=True)
-    kept = snapshots.years_kept(journal.closes)
+    kept = snapshots.years_kept(journal)
     steps = replay.sealed_steps(
         history,
         restatements.load(journal, key_range),
@@ -57,7 +57,7 @@ def snapshots_of(journal: Journal, key_range: int) -> dict[int, bytes]:
         range(journal.first_year, journal.open_year),
     )
     return {
-        step.year: snapshots.encode(step.closing)
+        step.year: snapshots.encode(journal, step.closing)
         for _, step in steps
         if step.year in kept and step.closing.extent()
     }

@@ -19,6 +19,7 @@ from ledger.fold.tally import Tally
 from ledger.journal import facts
 from ledger.journal.closes import Close
 from ledger.journal.journal import Journal
+from ledger.journal.payrolls import totals_name
 from ledger.journal.runs import runs_of
 from ledger.journal.strays import warn_of_strays
 from ledger.ranges import each
@@ -101,7 +102,7 @@ def verify(
             cached = audit_caches(unaided, caches, years, cluster, processes, early)
             journal = Journal(store.trusting(cached.sound), entries)
             signed = check_signatures(journal, signers)
-            checked, bad_snapshot = _audit(journal, terms)
+            checked, bad_snapshot = _audit(journal, terms, cached.sound)
             break
         except Damaged as earlier:
             if earlier.entry is None:
@@ -199,9 +200,11 @@ def _require_no_leftover(
             )
 
 
-def _audit(journal: Journal, terms: _Terms) -> tuple[int, Damaged | None]:
+def _audit(
+    journal: Journal, terms: _Terms, caches: Collection[Cached]
+) -> tuple[int, Damaged | None]:
     """The number of snapshots checked, and the first that is wrong."""
-    _check_segments(journal, terms.since)
+    _check_segments(journal, terms.since, caches)
     check_entries(journal, terms.since)
     closes, runs = _closes_after(journal, terms.since), RunAudit(journal, terms.since)
     sums = {close.entry: {name: Tally() for name in close.terms} for close in closes}
@@ -234,8 +237,10 @@ def _audit(journal: Journal, terms: _Terms) -> tuple[int, Damaged | None]:
     return checked, bad_snapshot
 
 
-def _check_segments(journal: Journal, since: int) -> None:
-    """Each belongs somewhere, and those that the replay may not read match their hashes."""
+def _check_segments(journal: Journal, since: int, caches: Collection[Cached]) -> None:
+    """Each belongs somewhere, and matches its hash. Those that the replay will read, or that were
+    read to make `caches` again, are not hashed here too."""
+    rolled_up = {cached.name: cached.entry for cached in caches}
     # Before the first close, an amendment can remove a scheme whose rows were withdrawn.
     schemes, ranges = {"", *dict(journal.schemes_ever)}, len(journal.key_ranges)
     replayed = {name for name, fact in facts.BY_NAME.items() if fact.folded}
@@ -245,6 +250,9 @@ def _check_segments(journal: Journal, since: int) -> None:
             last_range = segment.key_range + (segment.range_rows or "").count(",")
             if segment.scheme not in schemes or not 0 <= segment.key_range <= last_range < ranges:
                 raise Damaged("one of its segments belongs to no scheme or member", entry.number)
+            is_salary = facts.BY_NAME.get(segment.name) is facts.SALARIES
+            if is_salary and entry.number <= rolled_up.get(totals_name(segment.year), 0):
+                continue
             if since or segment.name not in replayed:
                 if rows > HASHED_AT_ONCE:
                     batches.append([])

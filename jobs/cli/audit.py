@@ -78,7 +78,8 @@ def verify(
     from jobs.runtime.workers import warm_up
 
     file = Path(session.db)
-    if not cluster and ("://" in session.db or (file.is_file() and file.stat().st_size > LARGE)):
+    is_large = "://" in session.db or (file.is_file() and file.stat().st_size > LARGE)
+    if is_large and not (cluster or since):
         warm_up("jobs.audit.verify")
     from jobs.audit.verify import verify
 

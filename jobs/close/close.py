@@ -111,7 +111,7 @@ def close_years(
         after, sealed = closed_in_memory(current, request, force)
 
         def keep_snapshots(connection: Connection) -> None:
-            stored_snapshots.drop(connection, keep=snapshots.years_kept(after.closes) - {year})
+            stored_snapshots.drop(connection, keep=snapshots.years_kept(after) - {year})
             stored_snapshots.write(connection, year, sealed)
 
         return Proposal(after, close_warnings(after, year), keep_snapshots)
@@ -220,7 +220,7 @@ def closed_in_memory(
         published, restated, in_year = before_close(key_range)
         step = closing.close(in_year, terms, bequests)
         sums = year_end.tallies(journal, published, step, restated)
-        return sums, step.closing.digest(), snapshots.encode(step.closing)
+        return sums, step.closing.digest(), snapshots.encode(journal, step.closing)
 
     def posted() -> Iterator[dict[str, Tally]]:
         work = each_tracked(post, journal.key_ranges, f"Posting {label}")

@@ -52,7 +52,7 @@ def reopen(store: Store, request: Request, year: int, keys: Sequence[str | Path]
         after = with_restatements(journal, draft, tracked)
 
         def drop_snapshots(connection: Connection) -> None:
-            snapshot_rows.drop(connection, keep=snapshots.years_kept(journal.closes) - {year})
+            snapshot_rows.drop(connection, keep=snapshots.years_kept(journal) - {year})
 
         lack = consent_lacking(journal, [event])
         warnings = [CodedWarning(Code.CONSENT_LACKING, lack)] if lack else []

@@ -1,27 +1,36 @@
 """Accounts to snapshots and back. A snapshot is used only if it gives its close's digest."""
 
-from collections.abc import Iterable
-
 import numpy as np
 import polars as pl
 
 from ledger.errors import Damaged
 from ledger.fold.accounts import EMPTY_DIGEST, Accounts, accounts_from, layout
 from ledger.journal.journal import Journal
-from ledger.store import parquet, snapshot_rows
+from ledger.journal.runs import runs_of
+from ledger.store import packed, parquet, snapshot_rows
 
 EVERY = 5  # so that any day is at most this many years of replay away
+PACKED_FROM = 10_000  # accounts. A small ledger's stay Parquet, which any tool reads
 
 
-def years_kept(closed: Iterable[int]) -> set[int]:
-    years = sorted(closed)
-    return {*years[-2:], *(year for year in years if year % EVERY == 0)}
+def years_kept(journal: Journal) -> set[int]:
+    """January's payment run goes back to the close before last, so an audit of the last year starts
+    from the third newest."""
+    years, newest = sorted(journal.closes), 3 if runs_of(journal) else 2
+    return {*years[-newest:], *(year for year in years if year % EVERY == 0)}
 
 
-def encode(accounts: Accounts) -> bytes:
+def as_table(accounts: Accounts) -> pl.DataFrame:
     extent = accounts.extent()
-    columns = {name: values[:extent] for name, values in accounts.columns().items()}
-    return parquet.encode(pl.DataFrame(columns))
+    return pl.DataFrame({name: values[:extent] for name, values in accounts.columns().items()})
+
+
+def encode(journal: Journal, accounts: Accounts) -> bytes:
+    """Packing is slower, but makes room for the third snapshot."""
+    table = as_table(accounts)
+    if table.height >= PACKED_FROM and runs_of(journal):
+        return packed.encode(table.cast({pl.Boolean: pl.Int8}))
+    return parquet.encode(table)
 
 
 def read_snapshot(
@@ -45,7 +54,8 @@ def _checked(
 ) -> Accounts:
     schemes = journal.schemes_in(year)
     try:
-        frame = parquet.decode([data])
+        is_packed = data.startswith(packed.MAGIC)
+        frame = packed.decode_whole(data) if is_packed else parquet.decode([data])
         columns = {name: frame[name].to_numpy() for name in layout(schemes)}
         if sealed is not None:
             extent, replayed = sealed.extent(), sealed.columns()

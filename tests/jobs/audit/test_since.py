@@ -6,6 +6,10 @@ import polars as pl
 import pytest
 
 from jobs import Ledger
+from ledger.replay import snapshots
+from ledger.store import packed
+from ledger.store.entries import sha256
+from tests import small
 from tests.jobs.audit.test_caches import FORGERIES, keep
 from tests.jobs.audit.test_verify import rewrite
 from tests.long_journal import forge_cache, long_from
@@ -60,9 +64,35 @@ def test_a_head_that_is_not_in_the_chain_fails(exposed):
     assert "is not a head" in exposed.refused("verify", "--since", "2021")
 
 
-def test_an_old_segment_is_still_hashed(exposed):
-    sql(exposed, "UPDATE segments SET data = x'00' WHERE entry = 7")
-    assert "entry 7:" in exposed.refused("verify", "--since", head(exposed, 28))
+@pytest.mark.parametrize("since", [11, 17, 28])
+def test_every_old_segment_is_still_hashed(exposed, since):
+    """Whether its year's roll-up is made again or not, and whether that counts it or not."""
+    stored = sql(exposed, "SELECT entry, data FROM segments WHERE position = 0 AND entry < 28")
+    change = "UPDATE segments SET data = ? WHERE position = 0 AND entry = ?"
+    for entry, data in stored:
+        sql(exposed, change, b"\0", entry)
+        assert f"entry {entry}:" in exposed.refused("verify", "--since", head(exposed, since))
+        sql(exposed, change, data, entry)
+
+
+def test_a_ledger_that_pays_keeps_three_snapshots_and_packs_the_large_ones(tmp_path, monkeypatch):
+    monkeypatch.setattr(snapshots, "PACKED_FROM", 3)
+    office = small.closed(tmp_path, 2020)
+    office.run("pay", "2021-01", "--output", tmp_path / "run.csv")
+    office.run("close", "--through", 2023)
+    unguard(office)
+    stored = dict(sql(office, "SELECT year, substr(data, 1, 4) FROM snapshots"))
+    assert stored == {2020: b"PAR1", 2021: b"PLS1", 2022: b"PLS1", 2023: b"PLS1"}
+    assert "Snapshots: 4" in office.run("verify")
+    rows = office.rows("accounts", "--as-of", "2022-12-31")
+    assert [(row["balance"], row["pension"]) for row in rows] == [(2960, 0), (0, 22990), (0, 13200)]
+
+    [(data,)] = sql(office, "SELECT data FROM snapshots WHERE year = 2022")
+    forged = packed.encode(packed.decode_whole(data).with_columns(pl.col("main.balance") + 1))
+    change = "UPDATE snapshots SET data = ?, sha256 = ? WHERE year = 2022"
+    sql(office, change, forged, sha256(forged))
+    for command in (["verify"], ["accounts", "--as-of", "2022-12-31"]):
+        assert "snapshot of 2022" in office.refused(*command)
 
 
 @pytest.mark.parametrize(
