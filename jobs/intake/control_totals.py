@@ -25,7 +25,8 @@ def control_totals(batch: Batch) -> Totals:
     rows = pl.concat(reading.frame for reading in readings)
     totals = {"rows": Decimal(rows.height)}
     if "member_id" in rows:
-        totals["members"] = Decimal(rows["member_id"].drop_nulls().n_unique())
+        members = rows.lazy().select(pl.col("member_id").drop_nulls().n_unique())
+        totals["members"] = Decimal(members.collect(engine="streaming").item())
     for column in filter(_adds_up, batch.files.columns):
         is_given = any(column.name in reading.present for reading in readings)
         if is_given or (batch.withdraw and column.name == main_amount(batch)):
