@@ -15,6 +15,7 @@ from benchmarks.timing import (
     copy,
     in_turn,
     on_copy,
+    quickest_in_turn,
     run_command,
     run_module,
     show,
@@ -87,7 +88,8 @@ def national(root: Path, members: int, years: int) -> None:
     _describe(db := folder / LEDGER)
     show("Work", "Now", f"Release {release.COMMIT}", "Ratio")
     for what, work in _daily_work(folder, years, members).items():
-        now, then = in_turn(partial(_run, folder, work), partial(_run, old, work, env))
+        rivals = partial(_run, folder, work), partial(_run, old, work, env)
+        now, then = quickest_in_turn(*rivals, runs=7)
         show(what, now, f"{then.seconds:.2f} s", f"{now.seconds / then.seconds:.2f}")
     now, then = in_turn(
         *(partial(run_module, "jobs", "--help", runs=1, env=rival) for rival in (None, env))

@@ -91,6 +91,12 @@ def in_turn(*rivals: Callable[[], Cost], runs: int = 5) -> list[Cost]:
     return [_summed_up(costs) for costs in zip(*rounds, strict=True)]
 
 
+def quickest_in_turn(*rivals: Callable[[], Cost], runs: int) -> list[Cost]:
+    """For a difference of a tenth. A busy host only ever adds time, and more than that."""
+    rounds = [[run() for run in rivals] for _ in range(runs)]
+    return [min(costs) for costs in zip(*rounds, strict=True)]
+
+
 def show(what: str, *results: object) -> None:
     print(f"| {' | '.join(map(str, [what, *results]))} |", flush=True)
 

@@ -11,7 +11,16 @@ from benchmarks import browser, duckdb_peer, peers, release
 from benchmarks.busy.fund import Fund, as_a_file
 from benchmarks.busy.ledgers import Ledgers
 from benchmarks.ledgers import journal_of, once
-from benchmarks.timing import Cost, heading, in_turn, on_copy, run_command, run_module, show
+from benchmarks.timing import (
+    Cost,
+    heading,
+    in_turn,
+    on_copy,
+    quickest_in_turn,
+    run_command,
+    run_module,
+    show,
+)
 from jobs.demo.files import ids
 from ledger.journal.runs import runs_of
 
@@ -172,9 +181,10 @@ def upgraded(root: Path, measure: bool = True) -> None:
         return
     heading(f"{db.stat().st_size / 1e6:,.0f} MB", "Upgraded", "Beside", "Ratio", "Target")
     _beside_yearly(ledgers, db, FEWER_ROUNDS)
-    now = run_command(db, "verify", runs=1)
-    then = run_command(ledgers.released(), "verify", runs=1, env=release.environment(root))
-    _judge(f"`verify`, beside release {release.COMMIT}'s", (now, then), most=1 / 3)
+    rivals = ((db, None), (ledgers.released(), release.environment(root)))
+    runs = (partial(run_command, own, "verify", runs=1, env=env) for own, env in rivals)
+    costs = quickest_in_turn(*runs, runs=FEWER_ROUNDS)
+    _judge(f"`verify`, beside release {release.COMMIT}'s", costs, most=1 / 3)
 
 
 def yearly(root: Path, measure: bool = True) -> None:
@@ -197,7 +207,7 @@ def yearly(root: Path, measure: bool = True) -> None:
     for what, command in commands.items():
         rivals = ((now, None), (then, release.environment(root)))
         runs = (partial(on_copy, db, *command, runs=1, env=env) for db, env in rivals)
-        _judge(what, in_turn(*runs, runs=MORE_ROUNDS), most=1.1)
+        _judge(what, quickest_in_turn(*runs, runs=MORE_ROUNDS), most=1.1)
 
 
 def million(root: Path, measure: bool = True) -> None:
