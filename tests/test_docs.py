@@ -88,7 +88,8 @@ def test_the_python_example_runs(tmp_path, monkeypatch, capsys):
         assert ledger.revert(11, reason="x").changes["column"].to_list() == ["salary"]
         assert ledger.rename("0005", "5b", reason="x").entry == ledger.status().entries
         assert ledger.reopen(2024, reason="x", dry_run=True).close_entry == 10
-        assert (ledger.rebuild(), ledger.upgrade()) == (2, (REVISION, REVISION))
+        # A ledger that has paid keeps the snapshots of its last three closes.
+        assert (ledger.rebuild(), ledger.upgrade()) == (3, (REVISION, REVISION))
         assert ledger.project(2026)["year"].to_list()[-2:] == [2025, 2026]
 
 

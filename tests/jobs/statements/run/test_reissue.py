@@ -3,21 +3,12 @@
 import pytest
 
 from tests import small
-from tests.jobs.statements.helpers import drawn, issue, manifest, page_text
+from tests.jobs.statements.helpers import DEFINED_BENEFIT, drawn, issue, manifest, page_text
 from tests.support import Office
 
 # 03 is owed 1,000 more for 2020 and for 2021, and 1,100 more for 2022.
 OWED = "member_id,balance,pension,career_years\n03,0,13000,40\n"
 RAISE = "member_id,year,salary\n01,2020,50000\n"
-DEFINED = """
-[schemes.main]
-kind = "defined-benefit"
-full_rate = 0.6
-reference_career = 40
-contribution_rate = 0.2
-minimum_age = 60
-legal_age = 65
-"""
 
 
 def warned(office, year, *flags, format="json"):
@@ -62,7 +53,7 @@ def test_a_statement_says_where_the_rest_of_the_arrears_is(closed):
 
 def test_a_reissue_that_moves_no_figure_still_keeps_the_next_year_from_repeating(tmp_path):
     # With no reduction for age, a start 3 months sooner is 12,000 × 3 ÷ 12 more, in 2020 only.
-    office = Office(tmp_path).init(f'name = "Small"\nfirst_year = 2020\n{DEFINED}')
+    office = Office(tmp_path).init(f'name = "Small"\nfirst_year = 2020\n{DEFINED_BENEFIT}')
     years = range(2020, 2023)
     office.load("members", "member_id,birth_date\n01,1980-01-01\n03,1955-01-01\n")
     office.load("mortality", small.FILES["mortality"])
@@ -102,7 +93,7 @@ def test_another_ledgers_folder_is_refused(closed, tmp_path_factory):
     folder = issue(closed, 2022)
     listed = manifest(folder)
     other = Office(tmp_path_factory.mktemp("other"))
-    other.init(f'name = "Other"\nfirst_year = 2022\n{DEFINED}')
+    other.init(f'name = "Other"\nfirst_year = 2022\n{DEFINED_BENEFIT}')
     other.load("members", "member_id,birth_date\n01,1980-01-01\n")
     other.load("mortality", small.FILES["mortality"])
     other.load("parameters", "year,ceiling,inflation\n2022,90000,0\n")
