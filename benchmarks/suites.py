@@ -15,7 +15,6 @@ from benchmarks.timing import (
     copy,
     in_turn,
     on_copy,
-    quickest_in_turn,
     run_command,
     run_module,
     show,
@@ -89,7 +88,7 @@ def national(root: Path, members: int, years: int) -> None:
     show("Work", "Now", f"Release {release.COMMIT}", "Ratio")
     for what, work in _daily_work(folder, years, members).items():
         rivals = partial(_run, folder, work), partial(_run, old, work, env)
-        now, then = quickest_in_turn(*rivals, runs=7)
+        now, then = in_turn(*rivals, runs=7, by=min)
         show(what, now, f"{then.seconds:.2f} s", f"{now.seconds / then.seconds:.2f}")
     now, then = in_turn(
         *(partial(run_module, "jobs", "--help", runs=1, env=rival) for rival in (None, env))

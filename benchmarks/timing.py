@@ -85,16 +85,17 @@ def copy(source: Path, target: Path) -> None:
     os.sync()  # or the command's own commit would pay for flushing the copy
 
 
-def in_turn(*rivals: Callable[[], Cost], runs: int = 5) -> list[Cost]:
-    """One run of each, and again, so that a busy moment of the host slows them all alike."""
-    rounds = [[run() for run in rivals] for _ in range(runs)]
-    return [_summed_up(costs) for costs in zip(*rounds, strict=True)]
+def in_turn(
+    *rivals: Callable[[], Cost],
+    runs: int = 5,
+    by: Callable[[Sequence[Cost]], Cost] = _summed_up,
+) -> list[Cost]:
+    """One run of each, and again, so that a busy moment of the host slows them all alike.
 
-
-def quickest_in_turn(*rivals: Callable[[], Cost], runs: int) -> list[Cost]:
-    """For a difference of a tenth. A busy host only ever adds time, and more than that."""
+    `by=min` is for a difference of a tenth: a busy host only ever adds time, and more than that.
+    """
     rounds = [[run() for run in rivals] for _ in range(runs)]
-    return [min(costs) for costs in zip(*rounds, strict=True)]
+    return [by(costs) for costs in zip(*rounds, strict=True)]
 
 
 def show(what: str, *results: object) -> None:

@@ -11,16 +11,7 @@ from benchmarks import browser, duckdb_peer, peers, release
 from benchmarks.busy.fund import Fund, as_a_file
 from benchmarks.busy.ledgers import Ledgers
 from benchmarks.ledgers import journal_of, once
-from benchmarks.timing import (
-    Cost,
-    heading,
-    in_turn,
-    on_copy,
-    quickest_in_turn,
-    run_command,
-    run_module,
-    show,
-)
+from benchmarks.timing import Cost, heading, in_turn, on_copy, run_command, run_module, show
 from jobs.demo.files import ids
 from ledger.journal.runs import runs_of
 
@@ -183,7 +174,7 @@ def upgraded(root: Path, measure: bool = True) -> None:
     _beside_yearly(ledgers, db, FEWER_ROUNDS)
     rivals = ((db, None), (ledgers.released(), release.environment(root)))
     runs = (partial(run_command, own, "verify", runs=1, env=env) for own, env in rivals)
-    costs = quickest_in_turn(*runs, runs=FEWER_ROUNDS)
+    costs = in_turn(*runs, runs=FEWER_ROUNDS, by=min)
     _judge(f"`verify`, beside release {release.COMMIT}'s", costs, most=1 / 3)
 
 
@@ -207,7 +198,7 @@ def yearly(root: Path, measure: bool = True) -> None:
     for what, command in commands.items():
         rivals = ((now, None), (then, release.environment(root)))
         runs = (partial(on_copy, db, *command, runs=1, env=env) for db, env in rivals)
-        _judge(what, quickest_in_turn(*runs, runs=MORE_ROUNDS), most=1.1)
+        _judge(what, in_turn(*runs, runs=MORE_ROUNDS, by=min), most=1.1)
 
 
 def million(root: Path, measure: bool = True) -> None:
