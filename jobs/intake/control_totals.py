@@ -7,6 +7,7 @@ import polars as pl
 
 from jobs.intake.batch import Batch
 from jobs.reading import Column, Reading
+from jobs.reading.values.converted import streamed
 from ledger.money import decimal
 
 Totals = dict[str, Decimal]
@@ -25,8 +26,8 @@ def control_totals(batch: Batch) -> Totals:
     rows = pl.concat(reading.frame for reading in readings)
     totals = {"rows": Decimal(rows.height)}
     if "member_id" in rows:
-        members = rows.lazy().select(pl.col("member_id").drop_nulls().n_unique())
-        totals["members"] = Decimal(members.collect(engine="streaming").item())
+        members = streamed(rows["member_id"], pl.first().drop_nulls().n_unique())
+        totals["members"] = Decimal(members.item())
     for column in filter(_adds_up, batch.files.columns):
         is_given = any(column.name in reading.present for reading in readings)
         if is_given or (batch.withdraw and column.name == main_amount(batch)):
