@@ -4,6 +4,7 @@ from decimal import Decimal as D
 import pytest
 
 from tests import lives, small
+from tests.jobs.statements.helpers import DEFINED_BENEFIT
 from tests.support import ROOT, Office
 
 SCHEME = small.SCHEME
@@ -194,18 +195,7 @@ def test_a_quoted_year_is_explained(tmp_path):
 
 
 def test_a_new_reference_carries_what_was_earned(tmp_path):
-    head = """
-        name = "Made up"
-        first_year = 2020
-        [schemes.main]
-        kind = "defined-benefit"
-        full_rate = 0.6
-        reference_career = 40
-        contribution_rate = 0.2
-        minimum_age = 60
-        legal_age = 65
-        capped = false
-    """
+    head = f'name = "Made up"\nfirst_year = 2020\n{DEFINED_BENEFIT}capped = false\n'
     office = Office(tmp_path).init(head + 'reference = "last-years"\nreference_years = 2')
     office.amend(head, 2022)
     office.load("members", lives.MEMBERS)
