@@ -105,5 +105,7 @@ def test_an_export_that_its_release_wrote_is_restored(format, office):
     original = released(Office(office.folder / "original"), format)
     details = "SELECT key_range FROM member_details ORDER BY key_range"
     assert sql(office, details) == sql(original, details)
-    snapshots = "SELECT year, key_range FROM snapshots"  # of which a release may have kept fewer
-    assert set(sql(office, snapshots)) >= set(sql(original, snapshots))
+    snapshots = "SELECT year, key_range FROM snapshots"
+    # Format 0002's ledger has payment runs, and a third close whose snapshot it did not keep.
+    gained = {(2022, 0)} if format == "0002" else set()
+    assert set(sql(office, snapshots)) == set(sql(original, snapshots)) | gained
